@@ -1,0 +1,1 @@
+"""Finding solvers, running them in isolation, and storing what they return."""

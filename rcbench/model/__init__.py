@@ -1,0 +1,1 @@
+"""Problems, functions, solutions and truths. Imports nothing else of rcbench."""

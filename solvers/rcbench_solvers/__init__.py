@@ -1,0 +1,1 @@
+"""The contestants: Tuy's algorithm and the baselines."""
