@@ -1,0 +1,201 @@
+"""What every function kind provides."""
+
+from __future__ import annotations
+
+import dataclasses
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from types import SimpleNamespace
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from flint import fmpq
+
+from rcbench.model.errors import InputError
+from rcbench.model.rational import (
+    Floats,
+    Matrix,
+    Vector,
+    check_size,
+    float_matrix,
+    float_vector,
+    to_float,
+    to_matrix,
+    to_scalar,
+    to_vector,
+)
+from rcbench.model.real import Real, Surd
+
+KINDS: dict[str, type[Function]] = {}
+
+ROUNDING = 2.0**-52  # Twice the unit roundoff; the spare half pays for rounding in the bounds themselves.
+UNDERFLOW = 2.0**-1000  # Covers every absolute error from results too small to be normal doubles.
+
+
+@dataclass(frozen=True)
+class Cone:
+    """The directions v with `rows` v <= 0 and, where a slope is given, |`norm_rows` v| <= `slope`.v."""
+
+    rows: Matrix
+    norm_rows: Matrix = ()
+    slope: Vector | None = None
+
+
+@dataclass(frozen=True)
+class Bracket:
+    """A number known only to lie between two rationals."""
+
+    low: fmpq
+    high: fmpq
+
+
+class Function(ABC):
+    """A function of one kind, with exact data.
+
+    Solvers use `kind`, `n`, `floats`, calling, `gradient` and `recession`, all in floating point. The
+    other methods serve the proofs and are not public.
+    """
+
+    kind: ClassVar[str]
+    #: Each field's shape, with one letter an axis. The axis "n" runs over the variables.
+    shapes: ClassVar[dict[str, str]]
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+    n: int
+
+    def __init_subclass__(cls) -> None:
+        if "kind" in vars(cls):
+            KINDS[cls.kind] = cls
+
+    def __post_init__(self) -> None:
+        """Make the fields exact, and check their shapes. A vector that is left out is zero."""
+        sizes: dict[str, int] = {}
+        for name, shape in self.shapes.items():
+            value = getattr(self, name)
+            if len(shape) == 2:
+                value = to_matrix(value, name)
+                if not value:
+                    raise InputError(f"{name} has no rows")
+                sizes[shape[0]] = len(value)
+                if sizes.setdefault(shape[1], len(value[0])) != len(value[0]):
+                    raise InputError(f"{name} is {len(value)} x {len(value[0])}, but must be square")
+            elif shape:
+                if value is None and shape in sizes:
+                    value = [0] * sizes[shape]
+                value = to_vector(value, name, sizes.get(shape))
+                sizes[shape] = len(value)
+            else:
+                value = to_scalar(value, name)
+            object.__setattr__(self, name, value)
+        if not sizes["n"]:
+            raise InputError("the function has no variables")
+        check_size(1, sizes["n"], next(iter(self.shapes)))
+        object.__setattr__(self, "n", sizes["n"])
+
+    def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
+        return type(self), tuple(getattr(self, name) for name in self.shapes)
+
+    @cached_property
+    def floats(self) -> SimpleNamespace:
+        """The fields under their own names, as read-only arrays of the nearest doubles."""
+        convert = (to_float, float_vector, lambda rows: float_matrix(rows, self.n))
+        return SimpleNamespace(
+            **{name: convert[len(shape)](getattr(self, name)) for name, shape in self.shapes.items()}
+        )
+
+    @abstractmethod
+    def __call__(self, x: Floats) -> float:
+        """The value at x."""
+
+    @abstractmethod
+    def gradient(self, x: Floats) -> Floats:
+        """A finite gradient, subgradient or supergradient at x."""
+
+    @abstractmethod
+    def recession(self, v: Floats) -> float:
+        """The limit of value(t v) / t for large t, which may be infinite: the paper's (14) at t = 0."""
+
+    @abstractmethod
+    def enclose(self, X: Floats, radius: Floats) -> tuple[Floats, Floats]:
+        """Values at the columns of X, and bounds on their error at any point within `radius` (max norm)."""
+
+    @abstractmethod
+    def exact(self, x: Sequence[fmpq]) -> Real:
+        """The exact value at a rational point of the domain."""
+
+    @abstractmethod
+    def along(self, x: Vector, v: Vector, t: fmpq | Surd) -> Real:
+        """The exact value at x + t v."""
+
+    @abstractmethod
+    def negated(self) -> Function:
+        """Minus this function."""
+
+    @abstractmethod
+    def convexity_fault(self) -> str | None:
+        """Why the function is not convex, or None where it is."""
+
+    def concavity_fault(self) -> str | None:
+        """Why the function cannot be minimised as a concave one, or None where it can."""
+        return self.negated().convexity_fault()
+
+    def domain_fault(self, lower: Sequence[fmpq | None]) -> str | None:
+        """Why these lower bounds leave the function's domain, or None where they do not."""
+        return None
+
+    def into_domain(self, x: Vector) -> Vector:
+        """The nearest point of the domain's closure, for a point that misses a bound by rounding."""
+        return x
+
+    def rescaled(self, factor: fmpq, constant: fmpq) -> Self:
+        """factor * function + constant, for a positive factor."""
+        changes = {name: _scale(getattr(self, name), factor) for name in self.shapes if name != "p"}
+        if "k" in changes:
+            changes["k"] += constant
+        else:
+            changes["b"] = [entry + constant for entry in changes["b"]]
+        return dataclasses.replace(self, **changes)
+
+    def shifted(self, s: Vector) -> Self:
+        """The function x -> function(x + s)."""
+        raise InputError(f"a {self.kind} function cannot be shifted")
+
+    def permuted(self, order: Sequence[int]) -> Self:
+        """The same function, with variable order[j] renamed j."""
+        changes = {}
+        for name, shape in self.shapes.items():
+            value = getattr(self, name)
+            if shape[1:] == "n":
+                value = [[row[j] for j in order] for row in value]
+            changes[name] = [value[j] for j in order] if shape[:1] == "n" else value
+        return dataclasses.replace(self, **changes)
+
+    # The rest is asked of convex functions only.
+
+    def growth(self, v: Vector) -> int:
+        """The exact sign of `recession`."""
+        raise NotImplementedError
+
+    def recession_cone(self) -> Cone:
+        """The directions in which `growth` is not positive."""
+        raise NotImplementedError
+
+    def limit_sign(self, x: Vector, v: Vector) -> int:
+        """The sign of the limit along x + t v, where `growth(v)` is 0."""
+        raise NotImplementedError
+
+    def crossing(self, x: Vector, v: Vector, end: fmpq | None) -> fmpq | Surd | Bracket:
+        """The one t in (0, end) where the sign changes along x + t v. It is not 0 at x, and does change."""
+        raise NotImplementedError
+
+
+def _scale(value: Any, factor: fmpq) -> Any:
+    return [_scale(entry, factor) for entry in value] if isinstance(value, tuple) else value * factor
+
+
+def affine_error(weight: float, offset: float, X: Floats, radius: Floats) -> Floats:
+    """The error of a.x + b in doubles, data rounding included, where |a|_1 <= weight and |b| <= offset."""
+    size = np.abs(X).max(axis=0) + radius
+    slack = (len(X) + 4) * ROUNDING
+    return (weight + UNDERFLOW) * (radius + slack * size) * (1 + slack) + (slack * offset + UNDERFLOW)

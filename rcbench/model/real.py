@@ -1,0 +1,202 @@
+"""Exact real numbers beyond the rationals: quadratic surds, and sums of radicals."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from flint import arb, ctx, fmpq, fmpz, fmpz_mat
+
+from rcbench.model.errors import Undecided
+from rcbench.model.rational import ONE, ZERO
+
+HALF = fmpq(1, 2)
+MAX_BITS = 1 << 17  # The most precision spent on one sign.
+
+
+@dataclass(frozen=True, slots=True)
+class Surd:
+    """The irrational number a + b sqrt(d). Arithmetic stays within one d."""
+
+    a: fmpq
+    b: fmpq
+    d: fmpq
+
+    def _with(self, a: fmpq, b: fmpq) -> fmpq | Surd:
+        return Surd(a, b, self.d) if b else a
+
+    def _parts(self, other: fmpq | Surd) -> tuple[fmpq, fmpq]:
+        if not isinstance(other, Surd):
+            return other, ZERO
+        if other.d != self.d:
+            raise ArithmeticError("surds of different fields")
+        return other.a, other.b
+
+    def __add__(self, other: fmpq | Surd) -> fmpq | Surd:
+        a, b = self._parts(other)
+        return self._with(self.a + a, self.b + b)
+
+    def __mul__(self, other: fmpq | Surd) -> fmpq | Surd:
+        a, b = self._parts(other)
+        return self._with(self.a * a + self.b * b * self.d, self.a * b + self.b * a)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> Surd:
+        return Surd(-self.a, -self.b, self.d)
+
+    def __str__(self) -> str:
+        """The form a + sqrt(r) is unique, and needs no factoring."""
+        root = f"sqrt({self.b * self.b * self.d})"
+        if not self.a:
+            return root if self.b > 0 else f"-{root}"
+        return f"{self.a} {'+' if self.b > 0 else '-'} {root}"
+
+
+Term: TypeAlias = "tuple[fmpq, fmpq | Surd, fmpq]"
+
+
+@dataclass(frozen=True, slots=True)
+class Radicals:
+    """`constant` + the sum of weight * base ** exponent over `terms`, with every base positive."""
+
+    constant: fmpq
+    terms: tuple[Term, ...]
+
+    def __neg__(self) -> Radicals:
+        return Radicals(-self.constant, tuple((-w, base, p) for w, base, p in self.terms))
+
+
+Real: TypeAlias = "fmpq | Surd | Radicals"
+
+
+def rational_power(base: fmpq, exponent: fmpq) -> fmpq | None:
+    """base ** exponent where that is rational, for a positive base."""
+    if base == 1:
+        return ONE
+    degree = int(exponent.q)
+    if degree > base.height_bits():
+        return None
+    root = fmpq(base.p.root(degree), base.q.root(degree))
+    return root ** int(exponent.p) if root**degree == base else None
+
+
+def surd(a: fmpq, b: fmpq, d: fmpq) -> fmpq | Surd:
+    """a + b sqrt(d), as a rational where it is one."""
+    if not b or not d:
+        return a
+    root = rational_power(d, HALF)
+    return Surd(a, b, d) if root is None else a + b * root
+
+
+def radicals(constant: fmpq | Surd, terms: Iterable[Term]) -> Real:
+    """A sum of powers of bases >= 0, with rational terms folded in and like terms merged."""
+    if isinstance(constant, Surd):
+        constant, terms = constant.a, [*terms, (constant.b, constant.d, HALF)]
+    weights: dict[tuple[fmpq | Surd, fmpq], fmpq] = {}
+    for w, base, p in terms:
+        if not isinstance(base, Surd) and (power := rational_power(base, p) if base else ZERO) is not None:
+            constant += w * power
+        else:
+            weights[base, p] = weights.get((base, p), ZERO) + w
+    kept = tuple((w, base, p) for (base, p), w in weights.items() if w)
+    return Radicals(constant, kept) if kept else constant
+
+
+def _terms(x: Real) -> tuple[fmpq, tuple[Term, ...]]:
+    if isinstance(x, Surd):
+        return x.a, ((x.b, x.d, HALF),)
+    return (x.constant, x.terms) if isinstance(x, Radicals) else (x, ())
+
+
+def _ball(x: Real) -> arb:
+    constant, terms = _terms(x)
+    return sum((arb(w) * _ball(base) ** arb(p) for w, base, p in terms), arb(constant))
+
+
+def ball(x: Real, bits: int) -> arb:
+    """A finite ball that contains x, computed with at least this many bits."""
+    while True:
+        with ctx.workprec(bits):
+            value = _ball(x)
+        if value.is_finite():
+            return value
+        bits *= 2  # Cancellation left a base's ball across zero.
+
+
+def bounds(x: Real, bits: int) -> tuple[fmpq, fmpq]:
+    """Rationals on either side of x."""
+    if isinstance(x, fmpq):
+        return x, x
+    value = ball(x, bits)
+    middle, radius = value.mid().fmpq(), value.rad().fmpq()
+    return middle - radius, middle + radius
+
+
+def _separation_bits(x: Radicals) -> float:
+    """A number s such that x is 0 or at least 2**-s in size.
+
+    M x is an algebraic integer of degree at most D whose conjugates are at most M U in size. Unless it
+    is 0 their product is at least 1, so |x| >= 1 / (M (M U)**(D - 1)).
+    """
+    degree, log_m, log_u = 1, x.constant.height_bits(), x.constant.height_bits()
+    for w, base, p in x.terms:
+        # `height` bounds log2 of a denominator, and of every conjugate, of the base and its inverse.
+        parts = (base.a, base.b, base.d) if isinstance(base, Surd) else (base,)
+        height = sum(part.height_bits() for part in parts) * (8 if isinstance(base, Surd) else 1)
+        size = w.height_bits() + height * int(abs(p).ceil())
+        degree *= int(p.q)
+        log_m += size
+        log_u = max(log_u, size) + 1
+    degree <<= len({base.d for _, base, _ in x.terms if isinstance(base, Surd)})
+    return degree * (log_m + log_u) if degree < MAX_BITS else math.inf
+
+
+def sign(x: Real) -> int:
+    """The exact sign. Raises `Undecided` where a sum of radicals is too near zero to tell."""
+    if isinstance(x, Surd):
+        return sign(x.a) if x.a * x.a > x.b * x.b * x.d else sign(x.b)
+    if not isinstance(x, Radicals):
+        return (x > 0) - (x < 0)
+    bits = 64
+    while bits <= MAX_BITS:
+        low, high = bounds(x, bits)
+        if low > 0 or high < 0:
+            return sign(low)
+        separation = _separation_bits(x)
+        if separation <= MAX_BITS and (high - low) * fmpq(2) ** int(separation) < 1:
+            return 0
+        if separation > MAX_BITS and bits >= 4096:
+            break
+        bits *= 4 if bits < 4096 else 2
+    raise Undecided("a sum of radicals is too near zero for its sign to be proved")
+
+
+def compare(x: Real, y: Real) -> int:
+    """The exact sign of x - y."""
+    if isinstance(x, fmpq) and isinstance(y, fmpq):
+        return (x > y) - (x < y)
+    (a, first), (b, second) = _terms(x), _terms(-y)
+    return sign(radicals(a + b, first + second))
+
+
+def guess_surd(near: fmpq, bits: int) -> fmpq | Surd | None:
+    """A rational or surd of small height within about 2**-bits of `near`. The caller must prove it."""
+    scale = fmpz(2) ** bits
+    for degree in (1, 2):
+        lattice = [
+            [int(i == j) for j in range(degree + 1)] + [(near**i * scale).floor()] for i in range(degree + 1)
+        ]
+        relation = fmpz_mat(lattice).lll().tolist()[0]
+        if max(abs(entry) for entry in relation).bit_length() > bits // 4 or not relation[degree]:
+            continue
+        if degree == 1:
+            return fmpq(-relation[0], relation[1])
+        centre = fmpq(-relation[1], 2 * relation[2])
+        square = centre * centre - fmpq(relation[0], relation[2])
+        if square > 0:
+            return surd(centre, fmpq(sign(near - centre)), square)
+    return None
