@@ -1,0 +1,62 @@
+"""Reverse convex programs with exactly proved optima.
+
+The names in `__all__` are the public API. Every module below this one may change without notice.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from rcbench.formats.files import load, load_truth, save
+    from rcbench.harness.solvers import solve
+    from rcbench.model.errors import InputError, OutOfClassError, RcbenchError
+    from rcbench.model.kinds import Linear, MaxAffine, MinAffine, Norm, Power, Quadratic
+    from rcbench.model.problem import Problem
+    from rcbench.model.solution import Solution, Status
+    from rcbench.model.solver import Limits, Solver
+    from rcbench.model.truth import Truth
+
+__all__ = [
+    "InputError",
+    "Limits",
+    "Linear",
+    "MaxAffine",
+    "MinAffine",
+    "Norm",
+    "OutOfClassError",
+    "Power",
+    "Problem",
+    "Quadratic",
+    "RcbenchError",
+    "Solution",
+    "Solver",
+    "Status",
+    "Truth",
+    "load",
+    "load_truth",
+    "save",
+    "solve",
+]
+
+# Names load on first use, which keeps `rcbench --help` quick and the proofs out of a solver's process.
+_HOMES = {
+    "formats.files": ("load", "load_truth", "save"),
+    "harness.solvers": ("solve",),
+    "model.errors": ("InputError", "OutOfClassError", "RcbenchError"),
+    "model.kinds": ("Linear", "MaxAffine", "MinAffine", "Norm", "Power", "Quadratic"),
+    "model.problem": ("Problem",),
+    "model.solution": ("Solution", "Status"),
+    "model.solver": ("Limits", "Solver"),
+    "model.truth": ("Truth",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"rcbench.{module}"), name)
+    raise AttributeError(f"module 'rcbench' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,6 @@
+"""`python -m rcbench`."""
+
+from rcbench.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,50 @@
+"""The command line. A command's module imports the heavy parts only when it runs."""
+
+import importlib
+import importlib.util
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from rcbench.cli.common import complain, exit_code
+from rcbench.model.errors import RcbenchError
+
+#: Each is the function `command` of the module of that name.
+_COMMANDS = ("generate", "list", "verify", "certify", "solve", "solvers", "run", "report", "export", "plot")
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"rcbench {version('rcbench')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Reverse convex programs with exactly proved optima, and a fair benchmark of their solvers."""
+
+
+for _name in _COMMANDS:
+    if importlib.util.find_spec(f"rcbench.cli.{_name}"):
+        app.command(_name)(importlib.import_module(f"rcbench.cli.{_name}").command)
+
+
+def main() -> None:
+    # The matrices here are small, and --jobs counts cores: one BLAS thread is both quicker and fair.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    try:
+        app(prog_name="rcbench")
+    except RcbenchError as error:
+        complain(error)
+        sys.exit(exit_code(error))

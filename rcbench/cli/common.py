@@ -1,0 +1,69 @@
+"""What the commands share: options, messages, tables and progress."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Annotated
+
+import typer
+
+from rcbench.model.errors import InputError
+
+OK, FAILED, BAD_INPUT = 0, 1, 2
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace files that have other content.")]
+Jobs = Annotated[int | None, typer.Option("--jobs", "-j", min=1, help="How many cores to use.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Send the work to this Dask scheduler.")
+]
+
+
+def exit_code(error: Exception) -> int:
+    return BAD_INPUT if isinstance(error, InputError) else FAILED
+
+
+def printable(text: object) -> str:
+    """Users' text with its control characters spelled out, so that it cannot drive the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in str(text))
+
+
+def note(message: object) -> None:
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def complain(error: object) -> None:
+    note(f"rcbench: {error}")
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """A plain table on stdout. No cell is cut or read as markup, and None is a dash."""
+    cells = [list(header), *(["-" if cell is None else printable(cell) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*cells)]
+    for row in cells:
+        print("  ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip())
+
+
+@contextmanager
+def progress(label: str, total: int) -> Iterator[Callable[[], None]]:
+    """A function to call after each finished item: a bar on a terminal, and a few lines in a log."""
+    if not sys.stderr.isatty():
+        done = 0
+
+        def advance() -> None:
+            nonlocal done
+            done += 1
+            if total > 1 and done * 5 // total > (done - 1) * 5 // total:
+                note(f"{label} {done}/{total}")
+
+        yield advance
+        return
+
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    console = Console(stderr=True)
+    with Progress(*columns, console=console, transient=True, redirect_stdout=sys.stdout.isatty()) as bar:
+        task = bar.add_task(label, total=total)
+        yield lambda: bar.advance(task)

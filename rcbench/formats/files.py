@@ -1,0 +1,101 @@
+"""Problems and truths on disk: which reader a file needs, and where its truth lies."""
+
+import importlib
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from rcbench.formats import instance
+from rcbench.formats import truth as truth_format
+from rcbench.formats.text import located, read_text, write_file
+from rcbench.model.errors import InputError
+from rcbench.model.problem import Problem
+from rcbench.model.truth import Truth
+
+TRUTH_SUFFIX = ".truth.json"
+#: Each module has `read(text, name) -> Problem`.
+_READERS = {".json": "instance", ".lp": "lp", ".mps": "mps", ".qps": "mps", ".ine": "ine"}
+
+
+def split_name(path: Path) -> tuple[str, str]:
+    """A file's stem and its lower-case extension, past any `.gz`."""
+    plain = Path(path.stem) if path.suffix.lower() == ".gz" else path
+    return plain.stem, plain.suffix.lower()
+
+
+def load(path: str | os.PathLike[str]) -> Problem:
+    """Read a problem from a JSON, LP, MPS or `.ine` file, gzipped or not."""
+    path = Path(path)
+    stem, extension = split_name(path)
+    text = read_text(path)
+    with located(path):
+        if extension not in _READERS:
+            raise InputError(f"unknown file type; the name must end in {', '.join(_READERS)} (and maybe .gz)")
+        problem: Problem = importlib.import_module(f"rcbench.formats.{_READERS[extension]}").read(text, stem)
+    return problem
+
+
+def load_truth(path: str | os.PathLike[str]) -> Truth:
+    """Read a truth file, or the one beside an instance file. Reading proves nothing; `verify` does."""
+    path = Path(path) if is_truth_file(Path(path)) else truth_path(Path(path))
+    text = read_text(path)
+    with located(path):
+        return truth_format.read(text)
+
+
+def save(
+    problem: Problem, path: str | os.PathLike[str], *, truth: Truth | None = None, overwrite: bool = False
+) -> None:
+    """Write a problem as JSON, and its truth beside it. A different file is replaced only on request."""
+    path = Path(path)
+    if path.suffix.lower() != ".json" or is_truth_file(path):
+        raise InputError(f"{path}: an instance's name must end in .json, and not in {TRUTH_SUFFIX}")
+    if truth is not None and truth.sha256 != instance.sha256(problem):
+        raise InputError(f"{path}: the truth belongs to another problem")
+    write_file(path, instance.write(problem), overwrite=overwrite)
+    if truth is not None:
+        write_file(truth_path(path), truth_format.write(truth), overwrite=overwrite)
+
+
+def is_truth_file(path: Path) -> bool:
+    return "".join(split_name(path)).lower().endswith(TRUTH_SUFFIX)
+
+
+def truth_path(path: Path) -> Path:
+    """Where an instance's truth lies, or would."""
+    plain = path.parent / (split_name(path)[0] + TRUTH_SUFFIX)
+    packed = plain.with_name(plain.name + ".gz")
+    return packed if os.path.exists(packed) and not os.path.exists(plain) else plain
+
+
+def find_instances(paths: Iterable[Path]) -> list[Path]:
+    """The files named, and the problem files under the folders named, in a stable order.
+
+    A truth file stands for its instance, so a truth whose instance is lost is reported, not passed over.
+    A folder with no problems stands for itself, and fails when it is loaded.
+    """
+    found: dict[Path, None] = {}
+    for path in paths:
+        files = _problem_files(path) if os.path.isdir(path) else []
+        found.update(dict.fromkeys(_instance_of(file) for file in files or [path]))
+    return list(found)
+
+
+def _problem_files(folder: Path) -> list[Path]:
+    return [
+        file
+        for file in sorted(folder.rglob("*"))
+        if split_name(file)[1] in _READERS
+        and file.is_file()
+        and not any(part.startswith(".") for part in file.relative_to(folder).parts)
+    ]
+
+
+def _instance_of(path: Path) -> Path:
+    if not is_truth_file(path):
+        return path
+    stem = split_name(path)[0][: -len(".truth")]
+    names = [
+        stem + case(end + gz) for end in _READERS for gz in ("", ".gz") for case in (str.lower, str.upper)
+    ]
+    return next((path.with_name(n) for n in names if path.with_name(n).exists()), path.with_name(names[0]))

@@ -1,0 +1,58 @@
+"""Finding solvers through their entry points, and calling one in this process."""
+
+import dataclasses
+from importlib.metadata import entry_points
+
+from rcbench.model.errors import InputError, RcbenchError
+from rcbench.model.problem import Problem, Sense
+from rcbench.model.solution import Solution
+from rcbench.model.solver import Limits, Solver
+
+GROUP = "rcbench.solvers"
+
+
+def solver_names() -> list[str]:
+    return sorted(entry_points(group=GROUP).names)
+
+
+def find_solver(name: str) -> Solver:
+    """The installed solver of this name, in any letter case."""
+    points = {point.name.lower(): point for point in entry_points(group=GROUP)}
+    if name.lower() not in points:
+        raise InputError(f"unknown solver {name!r}; installed: {', '.join(solver_names())}")
+    try:
+        solver = points[name.lower()].load()
+    except Exception as error:
+        raise RcbenchError(f"the solver {name!r} failed to load: {error!r}") from error
+    if not isinstance(solver, Solver):
+        raise RcbenchError(f"the entry point {name!r} must name an rcbench.Solver")
+    return solver
+
+
+def call(solver: Solver, problem: Problem, limits: Limits) -> Solution:
+    """Hand a prepared solver the minimisation, and return its answer in the problem's own sense."""
+    solution = solver.solve(problem.minimisation(), limits)
+    if not isinstance(solution, Solution):
+        raise RcbenchError(f"the solver returned {type(solution).__name__}, not an rcbench.Solution")
+    if problem.sense == Sense.MIN:
+        return solution
+    objective, bound = (None if v is None else -v for v in (solution.objective, solution.lower_bound))
+    return dataclasses.replace(solution, objective=objective, lower_bound=bound)
+
+
+def solve(
+    problem: Problem,
+    solver: str | Solver = "tuy-lp",
+    *,
+    time_limit: float | None = None,
+    node_limit: int | None = None,
+    memory_limit: float | None = None,
+) -> Solution:
+    """Run a solver in this process. Limits are in seconds, nodes and megabytes."""
+    limits = Limits(time=time_limit, nodes=node_limit, memory=memory_limit)
+    chosen = find_solver(solver) if isinstance(solver, str) else solver
+    if refusal := chosen.refusal(problem):
+        raise InputError(f"{problem.name}: {refusal} by this solver")
+    if chosen.prepare is not None:
+        chosen.prepare()
+    return call(chosen, problem, limits)
