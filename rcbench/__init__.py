@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from rcbench.model.solution import Solution, Status
     from rcbench.model.solver import Limits, Solver
     from rcbench.model.truth import Truth
+    from rcbench.truth.certify import certify
 
 __all__ = [
     "InputError",
@@ -32,6 +33,7 @@ __all__ = [
     "Solver",
     "Status",
     "Truth",
+    "certify",
     "load",
     "load_truth",
     "save",
@@ -48,6 +50,7 @@ _HOMES = {
     "model.solution": ("Solution", "Status"),
     "model.solver": ("Limits", "Solver"),
     "model.truth": ("Truth",),
+    "truth.certify": ("certify",),
 }
 
 

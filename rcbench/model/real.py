@@ -56,7 +56,7 @@ class Surd:
         return f"{self.a} {'+' if self.b > 0 else '-'} {root}"
 
 
-Term: TypeAlias = "tuple[fmpq, fmpq | Surd, fmpq]"
+Term: TypeAlias = tuple[fmpq, fmpq | Surd, fmpq]
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,7 +70,7 @@ class Radicals:
         return Radicals(-self.constant, tuple((-w, base, p) for w, base, p in self.terms))
 
 
-Real: TypeAlias = "fmpq | Surd | Radicals"
+Real: TypeAlias = fmpq | Surd | Radicals
 
 
 def rational_power(base: fmpq, exponent: fmpq) -> fmpq | None:

@@ -140,6 +140,10 @@ class Function(ABC):
         """Why the function cannot be minimised as a concave one, or None where it can."""
         return self.negated().convexity_fault()
 
+    def is_constant(self) -> bool:
+        """True only where the function is constant. It may be False for one that is."""
+        return False
+
     def domain_fault(self, lower: Sequence[fmpq | None]) -> str | None:
         """Why these lower bounds leave the function's domain, or None where they do not."""
         return None

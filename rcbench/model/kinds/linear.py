@@ -49,6 +49,9 @@ class Linear(Function):
     def convexity_fault(self) -> None:
         return None
 
+    def is_constant(self) -> bool:
+        return not any(self.c)
+
     def shifted(self, s: Vector) -> Linear:
         return Linear(self.c, self.exact(s))
 

@@ -1,0 +1,173 @@
+"""Proposition 1: the points on D's edges that can be optimal, and the best of them."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from flint import fmpq
+
+from rcbench.model.errors import Undecided
+from rcbench.model.kinds.base import Bracket, Function
+from rcbench.model.rational import ONE, ZERO, Vector, dot, step
+from rcbench.model.real import Real, Surd, bounds, compare, guess_surd, sign
+from rcbench.model.roots import ROOT_BITS
+from rcbench.truth.budget import Budget
+from rcbench.truth.graph import Graph
+from rcbench.truth.unbounded import ends_feasible
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A feasible vertex, or the point start + t direction at which an edge crosses g = 0.
+
+    `outward` is the sign of a change in t that stays feasible, and 0 at a vertex. `value` is f there,
+    and is a bracket only where t is.
+    """
+
+    value: Real | Bracket
+    start: Vector
+    direction: Vector = ()
+    t: fmpq | Surd | Bracket = ZERO
+    outward: int = 0
+
+    @cached_property
+    def span(self) -> tuple[fmpq, fmpq]:
+        return span(self.value)
+
+    def rank(self) -> tuple[bool, fmpq, Vector, Vector]:
+        """The order among equal optima, which depends on the problem alone. Stored truths rely on it."""
+        return bool(self.outward), dot(tie_weights(len(self.start)), self.start), self.start, self.direction
+
+
+def tie_weights(n: int) -> Vector:
+    return tuple(fmpq(1, j + 2) for j in range(n))
+
+
+def span(value: Real | Bracket, bits: int = ROOT_BITS) -> tuple[fmpq, fmpq]:
+    return (value.low, value.high) if isinstance(value, Bracket) else bounds(value, bits)
+
+
+def crossing(f: Function, g: Function, start: Vector, direction: Vector, end: fmpq | None) -> Candidate:
+    t, outward = g.crossing(start, direction, end), -sign(g.exact(start))
+    if not isinstance(t, Bracket):
+        return Candidate(f.along(start, direction, t), start, direction, t, outward)
+    # f is concave: above its chord across the bracket, and below the extension of any earlier chord.
+    before, first, last = (span(f.along(start, direction, s)) for s in (t.low / 2, t.low, t.high))
+    slope = max((first[1] - before[0]) / (t.low / 2), ZERO)
+    value = Bracket(min(first[0], last[0]), first[1] + slope * (t.high - t.low))
+    return Candidate(value, start, direction, t, outward)
+
+
+def candidates(
+    graph: Graph, f: Function, g: Function | None, budget: Budget, *, prune: bool = True
+) -> Iterator[Candidate]:
+    """Every candidate, or with `prune` at least those that are optimal. f must not fall on a feasible ray."""
+    exact, values, heights, sides = {}, {}, {}, {}
+    best: fmpq | None = None
+    for key, vertex in graph.vertices.items():
+        budget.check()
+        value, height = f.exact(vertex.point), ONE if g is None else g.exact(vertex.point)
+        exact[key], values[key], heights[key], sides[key] = value, bounds(value, 64), height, sign(height)
+        if sides[key] >= 0 and (best is None or not prune or values[key][0] <= best):
+            best = values[key][1] if best is None else min(best, values[key][1])
+            yield Candidate(value, vertex.point)
+    if g is None:
+        return
+
+    # Each edge that changes side, with a lower bound on f at the crossing where there is one.
+    edges: list[tuple[fmpq, Vector, Vector, fmpq | None]] = []
+    for u, w in graph.edges:
+        if sides[u] * sides[w] < 0:
+            u, w = (u, w) if sides[u] < 0 else (w, u)
+            too_high = best is not None and values[u][0] > best
+            # Unless f is lower at the infeasible end, the feasible end is as good as the crossing.
+            if prune and (too_high or order_of(exact[u], exact[w]) in (0, 1)):
+                continue
+            # g is convex, so it crosses 0 no earlier than its chord does; and f is above its own chord.
+            depth, height = max(-bounds(heights[u], 64)[1], ZERO), bounds(heights[w], 64)[1]
+            rise = values[w][0] - values[u][0]
+            floor = values[u][0] + min(rise, rise * depth / (depth + height))
+            start = graph.vertices[u].point
+            edges.append((floor, start, step(graph.vertices[w].point, -ONE, start), ONE))
+    for ray in graph.rays.values():
+        budget.check()
+        side = sides[ray.start.tight]
+        if side < 0 and ends_feasible(ray, g):
+            edges.append((values[ray.start.tight][0], ray.start.point, ray.direction, None))
+        elif side > 0 and not ends_feasible(ray, g):
+            found = crossing(f, g, ray.start.point, ray.direction, None)
+            best = found.span[1] if best is None else min(best, found.span[1])
+            yield found
+    for floor, start, direction, end in sorted(edges, key=lambda edge: edge[0]):
+        if prune and best is not None and floor > best:
+            break
+        budget.check()
+        found = crossing(f, g, start, direction, end)
+        best = found.span[1] if best is None else min(best, found.span[1])
+        yield found
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The best candidate, and the optimal value: its own, or a bracket where a tie could not be settled."""
+
+    candidate: Candidate
+    value: Real | Bracket
+
+
+def best_of(found: Sequence[Candidate], f: Function, g: Function | None, budget: Budget) -> Optimum | None:
+    if not found:
+        return None
+    ceiling = min(candidate.span[1] for candidate in found)
+    close = sorted((c for c in found if c.span[0] <= ceiling), key=Candidate.rank)
+    best, *rivals = [_in_closed_form(c, f, g, budget) for c in close]
+    settled = True
+    for rival in rivals:
+        budget.check()
+        order = order_of(rival.value, best.value)
+        settled &= order is not None
+        best = rival if order == -1 else best
+    return Optimum(best, best.value if settled else Bracket(min(c.span[0] for c in close), ceiling))
+
+
+def order_of(x: Real | Bracket, y: Real | Bracket) -> int | None:
+    """The sign of x - y, or None where it cannot be proved."""
+    if isinstance(x, Bracket) or isinstance(y, Bracket):
+        (a, b), (c, d) = span(x), span(y)
+        return -1 if b < c else 1 if a > d else 0 if a == d and b == c else None
+    try:
+        return compare(x, y)
+    except Undecided:
+        return None
+
+
+def _in_closed_form(candidate: Candidate, f: Function, g: Function | None, budget: Budget) -> Candidate:
+    """Replace a bracketed crossing by a rational or a surd that is proved to be the root."""
+    t, line = candidate.t, (candidate.start, candidate.direction)
+    if g is None or not isinstance(t, Bracket):
+        return candidate
+    budget.check()
+    guess = guess_surd(t.low, ROOT_BITS - 20)
+    inside = guess is not None and compare(t.low, guess) < 0 < compare(t.high, guess)
+    if inside and order_of(g.along(*line, guess), ZERO) == 0:
+        return dataclasses.replace(candidate, t=guess, value=f.along(*line, guess))
+    return candidate
+
+
+def count_below(graph: Graph, f: Function, value: Real | Bracket, budget: Budget) -> int | None:
+    """How many vertices have f below the value. None where some comparison cannot be proved."""
+    count, points = 0, [vertex.point for vertex in graph.vertices.values()]
+    if graph.ranking is not None:
+        count, points = graph.ranking(*span(value))
+    low, high = span(value, 64)
+    for point in points:
+        budget.check()
+        below, above = bounds(here := f.exact(point), 64)
+        order = -1 if above < low else 1 if below > high else order_of(here, value)
+        if order is None:
+            return None
+        count += order < 0
+    return count

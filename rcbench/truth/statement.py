@@ -1,0 +1,93 @@
+"""Stating an optimum in numbers that are the same on every machine."""
+
+from typing import Any
+
+from flint import fmpq
+
+from rcbench.model.errors import Undecided
+from rcbench.model.kinds.base import Bracket
+from rcbench.model.problem import Problem, Sense
+from rcbench.model.rational import ONE, ZERO, Vector, dot, step, to_float
+from rcbench.model.real import HALF, MAX_BITS, Radicals, Real, bounds, guess_surd, sign
+from rcbench.model.roots import ROOT_BITS
+from rcbench.truth.candidates import Candidate, Optimum, order_of, span
+from rcbench.truth.polyhedron import contains, labelled_rows
+
+DIGITS = 36
+_TEN = fmpq(10)
+
+
+def state_optimum(problem: Problem, optimum: Optimum) -> dict[str, Any]:
+    """The fields of an optimal truth. `optimum` is that of the problem as a minimisation."""
+    value = _simplest(optimum.value)
+    low, high = _enclosure(value)
+    witness = _witness(problem.minimisation(), optimum.candidate, high)
+    exact = None if isinstance(value, Bracket | Radicals) else value
+    if problem.sense == Sense.MAX:
+        low, high, exact = -high, -low, None if exact is None else -exact
+    objective, x = to_float((low + high) / 2), tuple(map(to_float, witness))
+    if float("inf") in map(abs, (objective, *x)):
+        raise Undecided("the optimum is past the range of floating-point numbers")
+    moves = optimum.candidate.direction
+    tight = [label for label, (a, b) in labelled_rows(problem) if dot(a, witness) == b and not dot(a, moves)]
+    return {
+        "objective": objective,
+        "x": x,
+        "enclosure": (low, high),
+        "exact": None if exact is None else str(exact),
+        "witness": witness,
+        "tight_rows": tuple(tight),
+    }
+
+
+def is_feasible(problem: Problem, x: Vector) -> bool:
+    return contains(problem, x) and (problem.g is None or sign(problem.g.exact(x)) >= 0)
+
+
+def _simplest(value: Real | Bracket) -> Real | Bracket:
+    """A sum of radicals as the rational or surd that it is proved to equal."""
+    if isinstance(value, Bracket) and value.low == value.high:
+        return value.low
+    if isinstance(value, Radicals):
+        guess = ZERO if sign(value) == 0 else guess_surd(bounds(value, 4 * ROOT_BITS)[0], 3 * ROOT_BITS)
+        if guess is not None and order_of(value, guess) == 0:
+            return guess
+    return value
+
+
+def _enclosure(value: Real | Bracket) -> tuple[fmpq, fmpq]:
+    """A rational is its own enclosure. Otherwise round to DIGITS digits, and widen by one in the last.
+
+    Rounding to the nearest, not outwards, keeps the result free of how tight the computed ball was.
+    """
+    if isinstance(value, fmpq):
+        return value, value
+    bits = ROOT_BITS
+    while bits <= MAX_BITS:
+        low, high = span(value, bits)
+        if (high - low) * _TEN ** (DIGITS + 20) < min(abs(low), abs(high)):
+            middle = (low + high) / 2
+            size = abs(middle) * (1 + _TEN ** -(DIGITS + 10))  # So that a power of ten is on no boundary.
+            exponent = len(str(size.p)) - len(str(size.q))
+            last = _TEN ** (exponent + (size >= _TEN**exponent) - DIGITS)
+            digits = (middle / last + HALF).floor()
+            return (digits - 1) * last, (digits + 1) * last
+        bits *= 4
+    raise Undecided("the optimum is too near zero to enclose to 30 digits")
+
+
+def _witness(problem: Problem, best: Candidate, ceiling: fmpq) -> Vector:
+    """A rational, exactly feasible point whose value lies in the enclosure."""
+    if isinstance(best.t, fmpq):
+        point = step(best.start, best.t, best.direction) if best.outward else best.start
+        if not is_feasible(problem, point) or order_of(problem.f.exact(point), ceiling) == 1:
+            raise AssertionError("the optimal point fails its own check")
+        return point
+    for digits in (40, 60, 80, *(100 * 2**k for k in range(8))):
+        t = span(best.t, 4 * digits + ROOT_BITS)[best.outward > 0] * best.outward
+        point = step(
+            best.start, (t * _TEN**digits).ceil() * (best.outward * ONE) / _TEN**digits, best.direction
+        )
+        if is_feasible(problem, point) and order_of(problem.f.exact(point), ceiling) in (-1, 0):
+            return point
+    raise Undecided("no rational feasible point was found within the optimum's enclosure")

@@ -1,0 +1,71 @@
+"""Proposition 2: whether f falls without bound on the feasible set. docs/proofs.md has the argument."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from rcbench.model.kinds.base import Function
+from rcbench.model.rational import ONE, Vector, dot, primitive, step
+from rcbench.model.real import compare, sign
+from rcbench.truth.budget import Budget
+from rcbench.truth.graph import Graph, Ray
+
+
+class Descent(NamedTuple):
+    """Every point + t ray with t >= 0 is feasible, and f falls without bound along it."""
+
+    point: Vector
+    ray: Vector
+
+
+def ends_feasible(ray: Ray, g: Function | None) -> bool:
+    """Whether an unbounded edge is feasible from some point on."""
+    return g is None or (g.growth(ray.direction) or g.limit_sign(ray.start.point, ray.direction)) >= 0
+
+
+def find_descent(graph: Graph, f: Function, g: Function | None, budget: Budget) -> Descent | None:
+    """A feasible ray on which f falls, or None where there is none."""
+    if not graph.rays:
+        return None
+    minus_f = f.negated()
+    rays = sorted(graph.rays.values(), key=lambda ray: (ray.direction, ray.start.point))
+    falling = [ray for ray in rays if minus_f.growth(ray.direction) > 0]
+    for ray in falling:
+        if ends_feasible(ray, g):
+            return _past_the_hole(ray.start.point, ray.direction, g, budget)
+    if g is None or not falling:
+        return None
+    growing = [v for v in dict.fromkeys(ray.direction for ray in rays) if g.growth(v) > 0]
+    for direction in _between(list(dict.fromkeys(r.direction for r in falling)), growing, minus_f, g, budget):
+        return _past_the_hole(rays[0].start.point, direction, g, budget)
+    return None
+
+
+def _between(
+    falling: list[Vector], growing: list[Vector], minus_f: Function, g: Function, budget: Budget
+) -> Iterator[Vector]:
+    """Directions between two extreme ones along which f falls and g grows."""
+    walls = minus_f.recession_cone().rows
+    for v in falling:
+        violations = [(wall, height) for wall in walls if (height := dot(wall, v)) > 0]
+        for w in growing:
+            budget.check()
+            # f does not fall along w, or that edge would have served. So it falls on [v, v + end (w - v)).
+            end = max(height / (height - dot(wall, w)) for wall, height in violations)
+            towards = step(w, -ONE, v)
+            if g.growth(step(v, end, towards)) > 0:
+                # g grows on an open part of the segment, so also a little before `end`.
+                short = end / 2
+                while g.growth(step(v, end - short, towards)) <= 0:
+                    short /= 2
+                yield primitive(step(v, end - short, towards))
+
+
+def _past_the_hole(x: Vector, v: Vector, g: Function | None, budget: Budget) -> Descent:
+    """Move along the ray until g is nonnegative and rising. Being convex, it then stays so."""
+    if g is None or g.growth(v) == 0:
+        return Descent(x, v)
+    before, t = g.exact(x), ONE
+    while sign(value := g.exact(step(x, t, v))) < 0 or compare(value, before) < 0:
+        budget.check()
+        before, t = value, 2 * t
+    return Descent(step(x, t, v), v)
