@@ -1,0 +1,24 @@
+"""How kernels are compiled. They allocate nothing, so they need no reference counts."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Integers: TypeAlias = NDArray[np.int64]
+Flag: TypeAlias = NDArray[np.bool_]
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: _Function) -> _Function:
+    """A kernel that Python calls. It frees the interpreter, so that the alarm can ring."""
+    return cast(_Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+
+
+def inner(function: _Function) -> _Function:
+    """A kernel that only kernels call. It is cached as a part of them."""
+    return cast(_Function, numba.extending.register_jitable(**_OPTIONS)(function))
