@@ -37,13 +37,17 @@ _NOTE_TYPES = {
 }
 
 
+def numbered_names(problem: Problem) -> list[str]:
+    return [f"{PREFIX}x{j + 1}" for j in range(problem.n)]
+
+
 def column_names(problem: Problem) -> list[str]:
     """The variables' names, with those that some reader would trip on replaced."""
     return [
         name
         if _PORTABLE.fullmatch(name) and not _KEYWORDS.fullmatch(name) and name not in OBJECTIVE_COLUMNS
-        else f"{PREFIX}x{j + 1}"
-        for j, name in enumerate(problem.variable_names)
+        else numbered
+        for name, numbered in zip(problem.variable_names, numbered_names(problem))
     ]
 
 
