@@ -70,6 +70,12 @@ class Row:
     upper: fmpq | None = None
     line: int = 0
 
+    def relation(self) -> tuple[str, fmpq]:
+        """The comparison and its right side, for a row that is not a range."""
+        if self.lower is None:
+            return "<=", self.upper
+        return (">=" if self.upper is None else "="), self.lower
+
     def __str__(self) -> str:
         return f"row {shorten(self.name)} (line {self.line})" if self.name else f"the row on line {self.line}"
 

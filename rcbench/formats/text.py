@@ -6,7 +6,7 @@ import io
 import os
 import secrets
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -91,3 +91,14 @@ def file_stem(name: str) -> str:
     """An instance's name as a file name that stays inside its folder on every system."""
     stem = "".join("_" if letter in '/\\:*?"<>|' else letter for letter in name).strip(". ")
     return stem.encode()[:200].decode(errors="ignore") or "_"
+
+
+def wrapped(words: Iterable[str], width: int = 100) -> str:
+    """Words joined by blanks, on indented lines that are short enough for any solver's reader."""
+    lines: list[str] = []
+    for word in words:
+        if lines and len(lines[-1]) + len(word) < width:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(f"   {word}" if lines else word)
+    return "\n".join(lines)

@@ -1,0 +1,37 @@
+"""A problem as a file for other programs."""
+
+import re
+from collections.abc import Callable
+
+from rcbench.formats import ampl, ine, instance, lp_writer, mps_writer
+from rcbench.formats.jsontext import keyword
+from rcbench.formats.text import file_stem
+from rcbench.model.problem import Problem
+
+WRITERS: dict[str, Callable[[Problem], str]] = {
+    "lp": lp_writer.write,
+    "mps": mps_writer.write,
+    "mod": ampl.write,
+    "ine": ine.write,
+    "json": instance.write,
+}
+
+
+def export_text(problem: Problem, format: str) -> str:
+    """The problem in one of `WRITERS`' formats. Raises InputError where it cannot be held exactly."""
+    return WRITERS[keyword(format, WRITERS, "format")](problem)
+
+
+class Stems:
+    """File names for a batch: one word each, and different for different problems even if case is ignored."""
+
+    def __init__(self) -> None:
+        self._owners: dict[str, str] = {}
+
+    def of(self, problem: Problem) -> str:
+        # A leading dash would be an option to the solver, and ".truth" marks another kind of file.
+        stem = re.sub(r"(?i)\s|^-|\.(?=truth$)", "_", file_stem(problem.name))
+        checksum = instance.sha256(problem)
+        if self._owners.setdefault(stem.casefold(), checksum) != checksum:
+            return f"{stem}-{checksum[:8]}"
+        return stem
