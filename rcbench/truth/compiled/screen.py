@@ -1,0 +1,176 @@
+"""Keeping, of all the vertices and edges, only those that could hold an optimum.
+
+Everything is dropped on a proved inequality against `ceiling`, an upper bound on the optimum. What is
+left is solved again exactly, so floating point never supplies a number of the truth.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from flint import fmpq
+from numpy.typing import NDArray
+
+from rcbench.model.kinds import Function, Linear
+from rcbench.model.kinds.base import ROUNDING, UNDERFLOW
+from rcbench.model.rational import Floats, Vector, to_float
+from rcbench.truth.budget import Budget
+from rcbench.truth.candidates import tie_weights
+from rcbench.truth.compiled import kernel
+from rcbench.truth.compiled.search import Bases, Batch, Search
+from rcbench.truth.dictionary import Dictionary
+from rcbench.truth.graph import Graph
+
+_PROBES = 24  # Enough to leave a handful of edges. Only speed depends on it.
+_POINTS = 8192  # Neighbours evaluated at once, so that the arrays stay in the cache.
+
+
+class _Kept(NamedTuple):
+    """Vertices with bounds on f, and the sign of g where it is sure and otherwise 0."""
+
+    low: Floats
+    high: Floats
+    side: NDArray[np.int8]
+    bases: Bases
+
+
+def screened_graph(
+    root: Dictionary, f: Function, g: Function | None, budget: Budget, *, rank_all: bool = False
+) -> Graph:
+    # Under a constant f every feasible vertex is optimal, so screen by what breaks the tie.
+    level = f.is_constant()
+    with np.errstate(all="ignore"):
+        screen = _Screen(Search(root, budget), Linear(tie_weights(f.n)) if level else f, g)
+        for batch in screen.search:
+            screen.add(batch, rank_all, np.min_scalar_type(len(root.order)))
+        if g is not None and screen.any_outside and not level:
+            screen.add_crossings(g)
+        screen.add_vertices()
+    graph = screen.search.graph
+    graph.ranking = (lambda low, high: (0, [])) if level else screen.ranking
+    return graph
+
+
+def _interval(function: Function, X: Floats, radius: Floats) -> tuple[Floats, Floats]:
+    """Bounds on the function near each column of X. Overflow gives the whole line."""
+    value, error = function.enclose(X, radius)
+    error = error * (1 + 4 * ROUNDING) + ROUNDING * np.abs(value)
+    low, high = value - error, value + error
+    if not (finite := np.isfinite(high - low)).all():
+        low[~finite], high[~finite] = -np.inf, np.inf
+    return low, high
+
+
+class _Screen:
+    def __init__(self, search: Search, f: Function, g: Function | None) -> None:
+        self.search, self.f, self.g = search, f, g
+        self.ceiling = np.inf
+        self.kept: list[_Kept] = []
+        self.any_outside = False
+
+    def add(self, batch: Batch, rank_all: bool, row_type: np.dtype) -> None:
+        low, high = _interval(self.f, batch.X, batch.radius)
+        keep = np.flatnonzero((low <= self.ceiling) | rank_all)
+        side = np.ones(len(keep), np.int8)
+        if self.g is not None:
+            below, above = _interval(self.g, batch.X[:, keep], batch.radius[keep])
+            side = (below > 0).astype(np.int8) - (above < 0)
+        self.any_outside |= bool((side >= 0).any())
+        self.ceiling = high[keep][side > 0].min(initial=self.ceiling)
+        self.kept.append(_Kept(low[keep], high[keep], side, batch.bases[keep].astype(row_type)))
+
+    def add_vertices(self) -> None:
+        for kept in self.kept:
+            for basis in kept.bases[(kept.side >= 0) & (kept.low <= self.ceiling)]:
+                vertex = self.search.exact(basis).vertex()
+                self.search.graph.vertices[vertex.tight] = vertex
+
+    def add_crossings(self, g: Function) -> None:
+        """A crossing can be optimal only on an edge from an infeasible vertex below the ceiling."""
+        unsure: list[tuple[float, Bases]] = []
+        edges: list[tuple[float, Bases, int]] = []
+        for low, bases in self._low_vertices():
+            self.search.budget.check()
+            columns = bases.shape[1] + 1
+            Y, errors = np.zeros((len(bases) * columns, columns)), np.zeros(len(bases) * columns)
+            released, sure = np.empty((len(bases), columns), np.uint32), np.empty(len(bases), np.bool_)
+            kernel.neighbours(self.search.frame.state, bases, Y, errors, released, sure)
+            unsure.extend(zip(low[~sure], bases[~sure]))
+            X, radius = self.search.frame.points(Y, errors)
+            leaves = (_interval(g, X, radius)[1] > 0).reshape(-1, columns) & sure[:, None]
+            leaves[:, 0] = False
+            far = np.flatnonzero(leaves)
+            near = far - far % columns
+            spread = np.maximum(radius[near], radius[far])
+            left, floors = self._narrow(g, X[:, near], X[:, far], spread, low[far // columns])
+            edges.extend(zip(floors, bases[far[left] // columns], released.ravel()[far[left]]))
+
+        for floor, basis, row in edges:
+            if floor <= self.ceiling:
+                dictionary = self.search.exact(basis)
+                self._add_edge(dictionary, dictionary.basis.index(row) + 1)
+        for floor, basis in unsure:
+            for dictionary in self.search.all_bases(basis) if floor <= self.ceiling else ():
+                for k in range(1, len(basis) + 1):
+                    self._add_edge(dictionary, k)
+
+    def _low_vertices(self) -> Iterator[tuple[Floats, Bases]]:
+        size = max(1, _POINTS // (self.search.dimension + 1))
+        lows, bases, count = [], [], 0
+        for position, kept in enumerate(self.kept, 1):
+            chosen = (kept.side <= 0) & (kept.low <= self.ceiling)
+            lows.append(kept.low[chosen])
+            bases.append(kept.bases[chosen].astype(np.uint32))
+            count += len(lows[-1])
+            if count >= size or position == len(self.kept):
+                all_lows, all_bases = np.concatenate(lows), np.concatenate(bases)
+                for start in range(0, count, size):
+                    yield all_lows[start : start + size], all_bases[start : start + size]
+                lows, bases, count = [], [], 0
+
+    def _narrow(
+        self, g: Function, near: Floats, far: Floats, radius: Floats, floor: Floats
+    ) -> tuple[NDArray[np.intp], Floats]:
+        """The edges that stay in contention, each with a lower bound on f at a crossing that matters.
+
+        Past a probe that is surely in the hole, the concave f is at least its value at the probe or at
+        the far end. A crossing that is no better than the feasible far end does not matter.
+        """
+        size = np.maximum(np.abs(near).max(axis=0, initial=0), np.abs(far).max(axis=0, initial=0))
+        radius = radius * (1 + 4 * ROUNDING) + 4 * ROUNDING * size + UNDERFLOW
+        left, along = np.arange(len(floor)), far - near
+        inner, outer = np.zeros(len(floor)), np.ones(len(floor))
+        # First try just past where f's chord meets the ceiling, which settles most edges at once.
+        guess = (
+            1.001 * (self.ceiling - floor) / (self.f.enclose(far, radius)[0] - floor) if len(left) else inner
+        )
+        t = np.where((guess > 0) & (guess < 1), guess, 0.5)
+        for _ in range(_PROBES):
+            if not len(left):
+                break
+            probes = near + t * along
+            (low, high), (below, above) = (_interval(h, probes, radius) for h in (self.f, g))
+            self.ceiling = high[below > 0].min(initial=self.ceiling)
+            floor = np.where(above < 0, np.maximum(floor, low), floor)
+            inner, outer = np.where(above < 0, t, inner), np.where(above < 0, outer, t)
+            stay = np.flatnonzero(floor <= self.ceiling)
+            near, along = near[:, stay], along[:, stay]
+            left, radius, floor, inner, outer = (a[stay] for a in (left, radius, floor, inner, outer))
+            t = (inner + outer) / 2
+        return left, floor
+
+    def _add_edge(self, dictionary: Dictionary, k: int) -> None:
+        rows, graph = dictionary.blocking_rows(k), self.search.graph
+        if rows and dictionary.columns[0][rows[0]]:
+            ends = dictionary.vertex(), dictionary.far_end(k, rows)
+            graph.vertices.update((end.tight, end) for end in ends)
+            graph.add_edge(ends[0].tight, ends[1].tight)
+
+    def ranking(self, low: fmpq, high: fmpq) -> tuple[int, list[Vector]]:
+        under, over = np.nextafter(to_float(low), -np.inf), np.nextafter(to_float(high), np.inf)
+        count, points = 0, []
+        for kept in self.kept:
+            count += int(np.count_nonzero(kept.high < under))
+            for basis in kept.bases[(kept.high >= under) & (kept.low <= over)]:
+                points.append(self.search.exact(basis).vertex().point)
+        return count, points
