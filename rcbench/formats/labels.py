@@ -60,6 +60,8 @@ def is_auxiliary(column: str, problem: Problem) -> bool:
     """Whether a solver's model of this problem may have this column beside the variables."""
     if column.startswith(PREFIX):
         return not column.startswith(PREFIX + "x")
+    if column == "Constant" or column.startswith("MPS_Rg"):  # Gurobi's, for a constant and for a range.
+        return True
     return column in OBJECTIVE_COLUMNS or problem.description == substitution_remark(column)
 
 

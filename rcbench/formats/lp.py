@@ -83,12 +83,15 @@ class _Reader:
         for length in (3, 2, 1):
             words, after = tuple(peek(k).text.lower() for k in range(length)), peek(length)
             if words in _SECTIONS and peek(length - 1).line == peek().line:
-                operators = (
-                    ("colon", "comparison") if _SECTIONS[words] == _ROWS else ("colon", "comparison", "sign")
-                )
+                operators = ["colon", "comparison"] + ["sign"] * (_SECTIONS[words] not in (_ROWS, _BOUNDS))
                 is_name = after.kind in operators or after.text.lower() in ("free", "*", "^")
                 return None if is_name and after.line == peek().line else words
         return None
+
+    def _interrupted(self) -> bool:
+        """Whether a heading comes where a variable could. One word in the middle of a line is a variable."""
+        heading = self._heading()
+        return heading is not None and (len(heading) > 1 or self.tokens.peek().line > self.tokens.line)
 
     def _label(self) -> str:
         if self.tokens.peek(1).kind != "colon" or self.tokens.peek().kind not in ("name", "number"):
@@ -117,7 +120,7 @@ class _Reader:
 
     def _expression(self, *, objective: bool = False) -> Expression:
         tokens, expression = self.tokens, Expression()
-        more = not self._heading() and tokens.peek().kind != "comparison" and tokens.peek().text != "]"
+        more = not self._interrupted() and tokens.peek().kind != "comparison" and tokens.peek().text != "]"
         while more:
             coefficient = self._sign()
             if numbered := tokens.peek().kind == "number":
@@ -125,7 +128,7 @@ class _Reader:
                 numbered = not tokens.accept("*")
             if tokens.accept("["):
                 expression.add(*self._bracket(coefficient, objective))
-            elif numbered and (tokens.peek().kind != "name" or self._heading()):
+            elif numbered and (tokens.peek().kind != "name" or self._interrupted()):
                 expression.add_term(coefficient)
             else:
                 expression.add_term(coefficient, *self._product())

@@ -6,13 +6,13 @@ from collections.abc import Callable
 from flint import fmpq
 
 from rcbench.formats import labels
+from rcbench.formats.mps_matrix import MATRIX_SECTIONS, MatrixSection
 from rcbench.formats.program import Expression, Program, Row, as_lower, as_upper, limit, number, outside
 from rcbench.formats.recognition import to_problem
 from rcbench.model.errors import InputError, OutOfClassError
 from rcbench.model.problem import Problem, Sense
 from rcbench.model.rational import ZERO, shorten
 
-_QUADRATIC = ("QUADOBJ", "QUADS", "QMATRIX", "QSECTION", "QCMATRIX")
 _PREAMBLE = ("", "NAME", "OBJSENSE", "OBJSENS", "OBJNAME")
 _REFUSED_SECTIONS = {
     "SOS": "SOS constraints",
@@ -65,23 +65,21 @@ class _Reader:
         self.last_column, self.marked = "", ""
         self.lower_given: set[int] = set()
         self.upper_lines: dict[int, int] = {}
-        #: The open quadratic section: its row, and each entry's value and line.
-        self.curved = Expression()
-        self.entries: dict[tuple[int, int], tuple[fmpq, int]] = {}
+        self.matrix = MatrixSection("QUADOBJ", Expression())
         self.handlers: dict[str, Callable[[list[str]], None]] = {
             **dict.fromkeys(("OBJSENSE", "OBJSENS"), self._sense),
             **dict.fromkeys(("ROWS", "LAZYCONS", "USERCUTS", "DELAYEDROWS", "MODELCUTS"), self._row),
             **dict.fromkeys(self.vectors, self._vector),
-            **dict.fromkeys(_QUADRATIC, self._quadratic),
-            **dict.fromkeys(_REFUSED_SECTIONS, self._refuse),
-            "NAME": lambda fields: None,
+            **dict.fromkeys(MATRIX_SECTIONS, self._quadratic),
+            **dict.fromkeys(("NAME", "ENDATA", *_REFUSED_SECTIONS), lambda fields: None),
             "OBJNAME": self._objective_name,
             "COLUMNS": self._column,
             "BOUNDS": self._bound,
-            "ENDATA": lambda fields: None,
         }
 
     def read(self, text: str) -> None:
+        if text.startswith("*SENSE:Maximize"):  # PuLP states the sense only so.
+            self.program.sense = Sense.MAX
         for count, line in enumerate(text.split("\n"), 1):
             words = line.split()
             if not words or line[0] == "*" or self._is_remark(words):
@@ -89,6 +87,8 @@ class _Reader:
             self.line = count
             if self._is_heading(line, words):
                 self._open(words[0].upper(), line.split(None, 1)[1].strip() if words[1:] else "")
+            elif self.section in _REFUSED_SECTIONS:
+                raise outside(_REFUSED_SECTIONS[self.section])
             elif self.section != "ENDATA":
                 if self.section in ("", "NAME") or (len(words) == 1 and self.section not in _PREAMBLE):
                     raise InputError(
@@ -108,7 +108,7 @@ class _Reader:
         if word not in self.handlers:
             return False
         if self.section == "ENDATA":
-            return word in _QUADRATIC  # Old QPS files append the matrix as a second part.
+            return word in MATRIX_SECTIONS  # Old QPS files append the matrix as a second part.
         if len(words) == 1 or (words[1][0] in "*$" and len(words) == 2) or self.section in _PREAMBLE:
             return True
         if word in ("QCMATRIX", "QSECTION", "CSECTION", "OBJSENSE") and len(words) == 2:
@@ -127,27 +127,21 @@ class _Reader:
         return words
 
     def _open(self, section: str, argument: str) -> None:
-        self._close_quadratic()
+        self._close_matrix()
         self.section = section
         if section in ("OBJSENSE", "OBJSENS", "OBJNAME") and argument:
             self.handlers[section]([argument])
-        elif section in _QUADRATIC:
-            if section == "QCMATRIX" or (section == "QSECTION" and argument):
-                self.curved = self._named_row(argument if self.fixed else (argument.split() or [""])[0]).body
-            else:
-                self.curved = (
-                    self.rows[self.objective].body if self.objective in self.rows else self.program.objective
-                )
-            if self.curved.quadratic:
-                raise InputError(f"{section} gives a second matrix for the same row")
+        elif section == "QCMATRIX" or (section == "QSECTION" and argument):
+            name = argument if argument in self.rows else (argument.split() or [""])[0]
+            self.matrix = MatrixSection(section, self._named_row(name).body)
+        elif section in MATRIX_SECTIONS:
+            row = self.rows.get(self.objective)
+            self.matrix = MatrixSection(section, row.body if row else self.program.objective)
 
     def _named_row(self, name: str) -> Row:
         if name not in self.rows:
             raise InputError(f"the row {shorten(name)} is not declared in ROWS")
         return self.rows[name]
-
-    def _refuse(self, fields: list[str]) -> None:
-        raise outside(_REFUSED_SECTIONS[self.section])
 
     def _sense(self, fields: list[str]) -> None:
         if not re.fullmatch(r"(min|max)(imi[sz]e|imum)?", word := fields[0].split()[0].lower()):
@@ -186,9 +180,7 @@ class _Reader:
             raise outside(self.marked, self.last_column)
         j = self.program.column(self.last_column)
         for row, value in self._pairs(fields):
-            if j in row.body.linear:
-                raise InputError(f"{shorten(self.last_column)} has a second entry in row {shorten(row.name)}")
-            row.body.linear[j] = number(value)
+            row.body.add_term(number(value), j)  # SCIP repeats entries, and sums them.
 
     def _one_set(self, name: str) -> None:
         if self.set_names.setdefault(self.section, name) != name:
@@ -234,28 +226,13 @@ class _Reader:
             raise InputError(f"a line of {self.section} needs two columns and a number")
         for other, value in zip(fields[1::2], fields[2::2]):
             pair = self.program.column(fields[0]), self.program.column(other)
-            if pair in self.entries:
-                raise InputError(f"{self.section} lists {shorten(fields[0])}, {shorten(other)} twice")
-            self.entries[pair] = number(_decimal(value)), self.line
+            self.matrix.add(pair, number(_decimal(value)), self.line)
 
-    def _close_quadratic(self) -> None:
-        """QCMATRIX holds Q of x'Qx; the others hold Q of x'Qx / 2."""
-        factor = fmpq(1, 1 if self.section == "QCMATRIX" else 2)
-        for (i, j), (value, line) in self.entries.items():
-            mirror = self.entries.get((j, i))
-            if i != j and value:
-                fault = None
-                if mirror is None and self.section in ("QMATRIX", "QCMATRIX"):
-                    fault = "lists both triangles, but this entry has no mirror image"
-                elif mirror is not None and self.section in ("QUADOBJ", "QUADS"):
-                    fault = "lists one triangle, but this entry is in both; use QMATRIX for that"
-                elif mirror is not None and mirror[0] != value:
-                    fault = "must be symmetric, but this entry differs from its mirror image"
-                if fault:
-                    self.line = line
-                    raise InputError(f"{self.section} {fault}")
-            self.curved.add_term(factor * value * (1 if mirror else 2), i, j)
-        self.entries = {}
+    def _close_matrix(self) -> None:
+        if fault := self.matrix.fault():
+            self.line, cause = fault
+            raise InputError(cause)
+        self.matrix.close()
 
     def _finish(self) -> None:
         if self.objective:

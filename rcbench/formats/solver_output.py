@@ -13,7 +13,7 @@ from rcbench.model.rational import parse_number, shorten, to_float
 from rcbench.model.solution import Solution, Status
 
 _Line = tuple[int, str]
-_DOUBLE = re.compile(r"[+-]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?|inf|infinity|nan)", re.IGNORECASE)
+_DOUBLE = re.compile(r"[+-]?(([0-9]+(\.[0-9]*)?|\.[0-9]+)(e[+-]?[0-9]+)?|inf|infinity|nan)", re.IGNORECASE)
 #: The first pattern that the solver's words match gives the claim. "Infeasible or unbounded" makes none.
 _CLAIMS = (
     (r"infeasible or unbounded|unbounded or infeasible", Status.LIMIT),
@@ -23,6 +23,8 @@ _CLAIMS = (
     (r"error|not set|^empty", Status.ERROR),
     (r"limit|interrupt|reached|unknown|termin|bound on objective|target for objective", Status.LIMIT),
 )
+_LONGEST_LINE = 3000
+_SCIP_INFINITY = 1e20
 _GUROBI_CLAIMS = {2: Status.OPTIMAL, 3: Status.INFEASIBLE, 5: Status.UNBOUNDED, 12: Status.ERROR}
 
 
@@ -40,7 +42,13 @@ def to_double(value: Any, place: str) -> float:
 
 def point(values: Mapping[str, float], problem: Problem, *, omits_zeros: bool) -> list[float]:
     """x from values by column. The columns have the variables' own names, or those that export gave them."""
-    schemes = labels.column_names(problem), problem.variable_names, labels.numbered_names(problem)
+    by_position = [f"c{j}" for j in range(problem.n)]  # HiGHS's names, where it does not like the file's.
+    schemes = (
+        labels.column_names(problem),
+        problem.variable_names,
+        labels.numbered_names(problem),
+        by_position,
+    )
     names = min(schemes, key=lambda scheme: len(values.keys() - set(scheme)))
     known = set(names)
     for column in values:
@@ -79,7 +87,7 @@ def _values(lines: Iterable[_Line], trailer: str = "") -> dict[str, float]:
     values: dict[str, float] = {}
     pattern = re.compile(rf"(.*?\S)\s+(\S+){trailer}")
     for count, line in lines:
-        if not (match := pattern.fullmatch(line[:5000])):
+        if len(line) > _LONGEST_LINE or not (match := pattern.fullmatch(line)):
             raise InputError(f"line {count}: expected a name and a value, found {shorten(line)}")
         if match[1] in values:
             raise InputError(f"line {count}: {shorten(match[1])} has a second value")
@@ -101,6 +109,8 @@ def _scip(lines: list[_Line], problem: Problem) -> Solution:
             none = True
         else:
             columns.append((count, line))
+    if not message and objective is not None and abs(objective) >= _SCIP_INFINITY:
+        return Solution(Status.UNBOUNDED, message="SCIP's best point has an infinite objective")
     if none or (objective is None and not columns):
         return Solution(Status.LIMIT if status == Status.FEASIBLE else status, message=message)
     x = point(_values(columns, r"(?:\s+\(obj:[^()]*\))?"), problem, omits_zeros=True)
@@ -116,7 +126,7 @@ def _highs(lines: list[_Line], problem: Problem) -> Solution:
     if texts[3] == "none" or (texts[3] == "infeasible" and status != Status.OPTIMAL):
         return Solution(status, message=message)
     heading = re.fullmatch(
-        r"(?:in)?feasible\nobjective\s+(\S+)\n# columns (-?)([0-9]{1,9})", "\n".join(texts[3:6])
+        r"(?:in)?feasible\nobjective\s+(\S+)\n# columns (-?)([0-9]{1,9})(?: sparse)?", "\n".join(texts[3:6])
     )
     if not heading or len(lines) <= 6 + int(heading[3]) - bool(heading[2]):
         raise InputError(
