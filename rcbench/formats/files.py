@@ -25,9 +25,12 @@ def split_name(path: Path) -> tuple[str, str]:
 
 def load(path: str | os.PathLike[str]) -> Problem:
     """Read a problem from a JSON, LP, MPS or `.ine` file, gzipped or not."""
-    path = Path(path)
+    return parse_problem(read_text(Path(path)), Path(path))
+
+
+def parse_problem(text: str, path: Path) -> Problem:
+    """The problem in a file's text. The path gives only the format, the default name and the messages."""
     stem, extension = split_name(path)
-    text = read_text(path)
     with located(path):
         if extension not in _READERS:
             raise InputError(f"unknown file type; the name must end in {', '.join(_READERS)} (and maybe .gz)")

@@ -1,18 +1,23 @@
 """Proving a stored truth again."""
 
+from __future__ import annotations
+
 import dataclasses
 import os
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from rcbench.formats import jsontext
 from rcbench.formats import truth as truth_format
-from rcbench.formats.files import load_truth, truth_path
+from rcbench.formats.files import load_truth, parse_problem, split_name, truth_path
 from rcbench.formats.instance import sha256
-from rcbench.model.errors import InputError, Undecided
+from rcbench.formats.text import located, read_text
+from rcbench.model.errors import InputError, OutOfClassError, Undecided
 from rcbench.model.problem import Problem
 from rcbench.model.truth import Truth, TruthStatus
-from rcbench.truth.budget import Budget
+from rcbench.truth.budget import MAX_VERTICES, Budget
 from rcbench.truth.certify import certify, prove
+from rcbench.truth.product.certificate import BadCertificate, prove_product
 
 
 def faults(problem: Problem, stored: Truth, budget: Budget, *, plain: bool = False) -> dict[str, str]:
@@ -24,8 +29,6 @@ def faults(problem: Problem, stored: Truth, budget: Budget, *, plain: bool = Fal
     if stored.certificate is None:
         proved = prove(problem, budget, plain=plain)
     else:
-        from rcbench.truth.product.certificate import BadCertificate, prove_product
-
         try:
             proved = prove_product(problem, stored.certificate, budget)
         except BadCertificate as error:
@@ -43,6 +46,59 @@ def faults(problem: Problem, stored: Truth, budget: Budget, *, plain: bool = Fal
 def _brief(value: object) -> str:
     text = jsontext.inline(value)
     return text if len(text) <= 100 else text[:97] + "..."
+
+
+class Task(NamedTuple):
+    """One instance to verify. It carries the files' texts, so that a worker needs no shared disk."""
+
+    path: Path
+    texts: tuple[str, str] | InputError
+    limits: Budget
+    plain: bool
+
+    @classmethod
+    def of(cls, path: Path, limits: Budget, plain: bool) -> Task:
+        try:
+            text = read_text(path)
+            if not os.path.exists(truth_path(path)):
+                parse_problem(text, path)
+                raise InputError(
+                    f"{path}: there is no {truth_path(path).name} beside it; `certify --out` makes one"
+                )
+            return cls(path, (text, read_text(truth_path(path))), limits, plain)
+        except InputError as error:
+            return cls(path, error, limits, plain)
+
+
+def verify_task(task: Task) -> dict[str, Any]:
+    """The verdict on one instance: verified, wrong, undecided or error."""
+    report: dict[str, Any] = {"name": split_name(task.path)[0], "file": str(task.path), "verdict": "error"}
+    report |= {"reason": None, "fields": [], "status": None, "objective": None, "vertices": None}
+    try:
+        if isinstance(task.texts, InputError):
+            raise task.texts
+        with located(truth_path(task.path)):
+            stored = truth_format.read(task.texts[1])
+        limits = task.limits
+        vertices = limits.max_vertices or max(MAX_VERTICES, stored.vertices or 0)
+        budget = Budget(vertices, limits.max_size, limits.time_limit)
+        wrong = faults(parse_problem(task.texts[0], task.path), stored, budget, plain=task.plain)
+    except OutOfClassError as error:
+        # A proved instance was in the class, so this one has been changed.
+        return report | {
+            "verdict": "wrong",
+            "fields": ["sha256"],
+            "reason": f"{error}, so its truth cannot hold",
+        }
+    except InputError as error:
+        return report | {"reason": str(error)}
+    except Undecided as error:
+        return report | {"verdict": "undecided", "reason": f"{task.path}: undecided: {error}"}
+    if wrong:
+        reason = "\n".join(f"{task.path}: {field} is wrong: {cause}" for field, cause in wrong.items())
+        return report | {"verdict": "wrong", "fields": list(wrong), "reason": reason}
+    proved = {key: getattr(stored, key) for key in ("name", "status", "objective", "vertices")}
+    return report | proved | {"verdict": "verified"}
 
 
 def truth_for(path: Path, problem: Problem) -> Truth:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -152,28 +151,9 @@ class Function(ABC):
         """The nearest point of the domain's closure, for a point that misses a bound by rounding."""
         return x
 
-    def rescaled(self, factor: fmpq, constant: fmpq) -> Self:
-        """factor * function + constant, for a positive factor."""
-        changes = {name: _scale(getattr(self, name), factor) for name in self.shapes if name != "p"}
-        if "k" in changes:
-            changes["k"] += constant
-        else:
-            changes["b"] = [entry + constant for entry in changes["b"]]
-        return dataclasses.replace(self, **changes)
-
     def shifted(self, s: Vector) -> Self:
         """The function x -> function(x + s)."""
         raise InputError(f"a {self.kind} function cannot be shifted")
-
-    def permuted(self, order: Sequence[int]) -> Self:
-        """The same function, with variable order[j] renamed j."""
-        changes = {}
-        for name, shape in self.shapes.items():
-            value = getattr(self, name)
-            if shape[1:] == "n":
-                value = [[row[j] for j in order] for row in value]
-            changes[name] = [value[j] for j in order] if shape[:1] == "n" else value
-        return dataclasses.replace(self, **changes)
 
     # The rest is asked of convex functions only.
 
@@ -192,10 +172,6 @@ class Function(ABC):
     def crossing(self, x: Vector, v: Vector, end: fmpq | None) -> fmpq | Surd | Bracket:
         """The one t in (0, end) where the sign changes along x + t v. It is not 0 at x, and does change."""
         raise NotImplementedError
-
-
-def _scale(value: Any, factor: fmpq) -> Any:
-    return [_scale(entry, factor) for entry in value] if isinstance(value, tuple) else value * factor
 
 
 def affine_error(weight: float, offset: float, X: Floats, radius: Floats) -> Floats:

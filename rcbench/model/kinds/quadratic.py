@@ -12,7 +12,7 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from rcbench.model.definite import is_positive_semidefinite
-from rcbench.model.errors import InputError
+from rcbench.model.errors import OutOfClassError
 from rcbench.model.kinds.base import ROUNDING, UNDERFLOW, Cone, Function, affine_error
 from rcbench.model.rational import Floats, Vector, dot, flint_matrix, negative, times
 from rcbench.model.real import Surd, sign, surd
@@ -37,7 +37,7 @@ class Quadratic(Function):
         for i, (row, column) in enumerate(zip(self.Q, zip(*self.Q))):
             if row != column:
                 j = next(j for j in range(self.n) if row[j] != column[j])
-                raise InputError(
+                raise OutOfClassError(
                     f"Q is not symmetric: Q[{i}][{j}] is {row[j]} but Q[{j}][{i}] is {column[j]}; "
                     "give (Q + Q') / 2"
                 )

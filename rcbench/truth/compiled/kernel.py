@@ -18,17 +18,13 @@ _INFLATE = 1 + 2.0**-30  # Pays for rounding in the bounds themselves, in sums o
 _STALE = 1e-8  # A dictionary is built afresh once its vertex is no surer than this. Only speed depends on it.
 _HUGE = 1e100  # Below this, no product overflows and no quotient loses more to underflow than is allowed for.
 DOUBT = -1
+_NONE: Any = np.int64(0)  # A literal 0 would have its callees compiled twice.
 
 # Nothing here allocates, so counting references to the arrays would be wasted work.
-_entry = njit(cache=True, error_model="numpy", _nrt=False)
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+_entry = njit(cache=True, **_OPTIONS)
 # Wrappers for calls from Python are most of the compile time, and the inner functions need none.
-_INNER = {
-    "error_model": "numpy",
-    "_nrt": False,
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-    "forceinline": True,
-}
+_INNER = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
 _compiled = njit(**_INNER)
 # The bounds hold for any order of summation, with or without fused multiply-adds.
 _summing = njit(**_INNER, fastmath={"reassoc", "contract"})
@@ -129,7 +125,7 @@ def _restart(s: State, level: int) -> None:
 def _move(s: State, level: int) -> bool:
     """Pivot to the basis in `wanted`, on the largest entries. False where none is left to pivot on."""
     while True:
-        needed, best, column, entry = False, 0.0, np.int64(0), np.int64(0)
+        needed, best, column, entry = False, 0.0, _NONE, _NONE
         for k in range(1, s.T.shape[1]):
             if not s.wanted[s.tight[level, k]]:
                 needed = True
@@ -242,7 +238,7 @@ def search(s: State, cursor: Any, pending: Any, Y: Any, errors: Any, bases: Any,
 
     `cursor` holds the level, the number of `pending` roots, and the number of `doubtful` bases.
     """
-    level, count = cursor[0], np.int64(0)
+    level, count = cursor[0], _NONE
     while count < len(errors) and cursor[2] < len(doubtful):
         children = DOUBT
         if level < 0:
@@ -277,7 +273,7 @@ def search(s: State, cursor: Any, pending: Any, Y: Any, errors: Any, bases: Any,
             level -= 1
             continue
         s.remaining[level] = children
-        _coordinates(s, level, np.int64(0), 0.0, Y, count)
+        _coordinates(s, level, _NONE, 0.0, Y, count)
         errors[count] = s.error[0] + (Y.shape[1] + 4) * EPSILON * s.size[level, 0]
         count += 1
     cursor[0] = level

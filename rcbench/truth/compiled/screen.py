@@ -155,7 +155,13 @@ class _Screen:
             inner, outer = np.where(above < 0, t, inner), np.where(above < 0, outer, t)
             stay = np.flatnonzero(floor <= self.ceiling)
             near, along = near[:, stay], along[:, stay]
-            left, radius, floor, inner, outer = (a[stay] for a in (left, radius, floor, inner, outer))
+            left, radius, floor, inner, outer = (
+                left[stay],
+                radius[stay],
+                floor[stay],
+                inner[stay],
+                outer[stay],
+            )
             t = (inner + outer) / 2
         return left, floor
 
