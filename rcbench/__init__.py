@@ -6,6 +6,9 @@ The names in `__all__` are the public API. Every module below this one may chang
 import importlib
 from typing import TYPE_CHECKING, Any
 
+# Imported at once, so that the name means the function and not the subpackage that holds it.
+from rcbench.generate import generate
+
 if TYPE_CHECKING:
     from rcbench.formats.files import load, load_truth, save
     from rcbench.harness.solvers import solve
@@ -34,6 +37,7 @@ __all__ = [
     "Status",
     "Truth",
     "certify",
+    "generate",
     "load",
     "load_truth",
     "save",

@@ -1,13 +1,14 @@
 """`rcbench certify`."""
 
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from rcbench.cli.common import FAILED, OK, Force, Json, complain, exit_code, note, print_table
 from rcbench.model.errors import RcbenchError
-from rcbench.truth.budget import MAX_SIZE, MAX_VERTICES, TIME_LIMIT
+from rcbench.truth.budget import MAX_SIZE, MAX_VERTICES, TIME_LIMIT, Budget
 
 MaxVertices = Annotated[int, typer.Option(min=1, help="Stop past this many vertices.")]
 MaxSize = Annotated[int, typer.Option(min=1, help="Stop past this many rows and bounds times variables.")]
@@ -30,32 +31,40 @@ def command(
     force: Force = False,
 ) -> None:
     """Prove the optimum of your own problems."""
-    from rcbench.formats import jsontext
     from rcbench.formats.files import find_instances, load, save, split_name
     from rcbench.formats.text import file_stem
     from rcbench.formats.truth import to_entries
-    from rcbench.truth.budget import Budget
-    from rcbench.truth.certify import prove
+    from rcbench.truth.certify import certify
 
     Budget(max_vertices, max_size, time_limit)
-    code, rows = OK, []
-    for path in (found for file in files for found in find_instances([file])):
+    codes = [OK]
+
+    def proved(path: Path) -> dict[str, Any]:
         try:
             problem = load(path)
-            truth = prove(problem, Budget(max_vertices, max_size, time_limit), plain=plain, cross_check=True)
+            truth = certify(
+                problem, max_vertices=max_vertices, max_size=max_size, time_limit=time_limit, plain=plain
+            )
             if truth.reason:
                 note(f"{path}: undecided: {truth.reason}")
-                code = max(code, FAILED)
+                codes.append(FAILED)
             elif out is not None:
                 save(problem, out / f"{file_stem(problem.name)}.json", truth=truth, overwrite=force)
-            entries = to_entries(truth)
         except RcbenchError as error:
             complain(error)
-            code = max(code, exit_code(error))
-            entries = {"name": split_name(path)[0], "status": "error", "reason": str(error)}
-        rows.append([entries.get(column) for column in _COLUMNS])
-        if as_json:
-            print(jsontext.inline(entries), flush=True)
+            codes.append(exit_code(error))
+            return {"name": split_name(path)[0], "status": "error", "reason": str(error)}
+        return to_entries(truth)
+
+    print_truths((proved(path) for file in files for path in find_instances([file])), as_json)
+    raise typer.Exit(max(codes))
+
+
+def print_truths(truths: Iterable[Mapping[str, Any]], as_json: bool) -> None:
+    from rcbench.formats import jsontext
+
     if not as_json:
-        print_table(_COLUMNS, rows)
-    raise typer.Exit(code)
+        print_table(_COLUMNS, ([entries.get(column) for column in _COLUMNS] for entries in truths))
+        return
+    for entries in truths:
+        print(jsontext.inline(entries), flush=True)

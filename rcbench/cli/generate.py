@@ -1,0 +1,107 @@
+"""`rcbench generate`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from rcbench.cli.certify import MaxVertices, print_truths
+from rcbench.cli.common import OK, Force, Jobs, Json, Scheduler, complain, exit_code, note, progress
+from rcbench.model.errors import InputError, RcbenchError
+from rcbench.truth.budget import MAX_VERTICES, Budget
+
+
+def _key(text: str, *names: str) -> Any:
+    return typer.Option(*names, help=text, rich_help_panel="Recipe", show_default=False)
+
+
+def command(
+    out: Annotated[Path, typer.Option(help="The folder to fill.")],
+    suite: Annotated[
+        str | None, typer.Option(help="smoke, core, stress, large, or your own TOML file.")
+    ] = None,
+    family: Annotated[
+        str | None, _key("dense (default), box, transportation, degenerate or product.")
+    ] = None,
+    n: Annotated[int | None, _key("Variables.", "-n")] = None,
+    m: Annotated[int | None, _key("Inequality rows. The default depends on the family.", "-m")] = None,
+    f: Annotated[str | None, _key("linear, quadratic (default), min_affine or power.", "--f")] = None,
+    g: Annotated[
+        str | None, _key("linear, quadratic (default), max_affine, norm, power or none.", "--g")
+    ] = None,
+    region: Annotated[str | None, _key("bounded (default), A or B.")] = None,
+    status: Annotated[str | None, _key("optimal (default), infeasible or unbounded.")] = None,
+    depth: Annotated[
+        str | None, _key("The share of D's vertices below the optimum: 0 to 0.9, default 0.2.")
+    ] = None,
+    disconnected: Annotated[bool, _key("The hole cuts the feasible set apart.", "--disconnected")] = False,
+    no_fair: Annotated[bool, _key("Allow an optimum that a tolerance of 1e-6 moves.", "--no-fair")] = False,
+    variant: Annotated[
+        str | None, _key("scaled, shifted, permuted, redundant, free, isolated, tangent or tie.")
+    ] = None,
+    mixing: Annotated[str | None, _key("For product: column operations per variable, default 0.5.")] = None,
+    count: Annotated[int | None, _key("How many instances, default 1.")] = None,
+    seed: Annotated[int | None, _key("Default 0.")] = None,
+    version: Annotated[int | None, _key("The generator's version, default 1.", "--generator-version")] = None,
+    manifest: Annotated[
+        Path | None, typer.Option(help="Also write the checksums and optima to this CSV file.")
+    ] = None,
+    max_vertices: MaxVertices = MAX_VERTICES,
+    time_limit: Annotated[
+        float | None, typer.Option(help="Give up on an instance after this many seconds.")
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Write instances with their proved truths. A second call goes on where the first stopped."""
+    from rcbench.formats.files import load_truth
+    from rcbench.formats.text import write_file
+    from rcbench.formats.truth import to_entries
+    from rcbench.generate import folder
+    from rcbench.generate.suite import expand, load_suite
+    from rcbench.harness.pool import map_tasks
+
+    keys = {"family": family, "n": n, "m": m, "f": f, "g": g, "region": region, "status": status}
+    keys |= {
+        "depth": depth,
+        "variant": variant,
+        "mixing": mixing,
+        "count": count,
+        "seed": seed,
+        "version": version,
+    }
+    keys |= {"disconnected": disconnected or None, "fair": False if no_fair else None}
+    given = {key: value for key, value in keys.items() if value is not None}
+    if suite is not None and given:
+        raise InputError(f"a suite fixes its own recipes, so --suite cannot go with {', '.join(given)}")
+    if suite is None and n is None:
+        raise InputError("give --suite, or a recipe with at least -n")
+    if out.exists() and not out.is_dir():
+        raise InputError(f"{out}: --out must be a folder")
+    Budget(max_vertices, None, time_limit)
+    recipes = load_suite(suite).recipes if suite is not None else list(expand(given))
+
+    paths = [folder.instance_path(out, recipe) for recipe in recipes]
+    missing = [k for k, recipe in enumerate(recipes) if force or not folder.is_finished(paths[k], recipe)]
+    if len(missing) < len(recipes):
+        note(f"{len(recipes) - len(missing)} of {len(recipes)} instances are already in {out}")
+    tasks = [(recipes[k], max_vertices, time_limit) for k in missing]
+    code, failures = OK, {}
+    with progress("generated", len(tasks)) as advance:
+        for position, texts in map_tasks(folder.make_texts, tasks, jobs=jobs, scheduler=scheduler):
+            path = paths[missing[position]]
+            try:
+                if isinstance(texts, RcbenchError):
+                    raise texts
+                folder.store(path, texts, overwrite=force)
+            except RcbenchError as error:
+                complain(error)
+                code = max(code, exit_code(error))
+                failures[path] = {"name": path.stem, "status": "error", "reason": str(error)}
+            advance()
+    print_truths((failures.get(path) or to_entries(load_truth(path)) for path in paths), as_json)
+    if manifest is not None and code == OK:
+        write_file(manifest, folder.manifest(paths), overwrite=force)
+    raise typer.Exit(code)

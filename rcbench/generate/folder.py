@@ -1,0 +1,62 @@
+"""Generated instances on disk: what a worker sends back, what is already there, and the manifest."""
+
+import csv
+import hashlib
+import io
+from collections.abc import Iterable
+from pathlib import Path
+
+from rcbench.formats import instance, jsontext
+from rcbench.formats import truth as truth_format
+from rcbench.formats.files import load_truth, truth_path
+from rcbench.formats.text import read_text, write_file
+from rcbench.generate.build import build
+from rcbench.generate.recipe import Recipe
+from rcbench.model.errors import InputError, RcbenchError
+from rcbench.truth.budget import Budget
+
+
+def instance_path(folder: Path, recipe: Recipe) -> Path:
+    return folder / f"{recipe.name}.json"
+
+
+def make_texts(task: tuple[Recipe, int, float | None]) -> tuple[str, str] | RcbenchError:
+    """The instance and truth files of a recipe, within limits on vertices and time. Touches no disk."""
+    recipe, max_vertices, time_limit = task
+    try:
+        problem, truth = build(recipe, Budget(max_vertices, None, time_limit))
+    except RcbenchError as error:
+        return error
+    return instance.write(problem), truth_format.write(truth)
+
+
+def store(path: Path, texts: tuple[str, str], *, overwrite: bool) -> None:
+    """The truth goes last, so that its presence marks the pair as finished."""
+    write_file(path, texts[0], overwrite=overwrite)
+    write_file(truth_path(path), texts[1], overwrite=overwrite)
+
+
+def is_finished(path: Path, recipe: Recipe) -> bool:
+    """Whether an earlier call left this recipe's instance here, with the truth that belongs to it."""
+    try:
+        text, truth = read_text(path), load_truth(path)
+        return truth.sha256 == _digest(text) and jsontext.parse(text).get("recipe") == recipe.entries
+    except InputError:
+        return False
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def manifest(paths: Iterable[Path]) -> str:
+    """A CSV table of the instances' optima and of both files' checksums."""
+    table = io.StringIO()
+    writer = csv.writer(table, lineterminator="\n")
+    writer.writerow(["name", "status", "objective", "vertices", "sha256", "truth_sha256"])
+    for path in paths:
+        truth, text = load_truth(path), read_text(truth_path(path))
+        writer.writerow(
+            [path.stem, truth.status, truth.objective, truth.vertices, truth.sha256, _digest(text)]
+        )
+    return table.getvalue()
