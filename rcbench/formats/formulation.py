@@ -175,7 +175,7 @@ def _piecewise_objective(program: Program, problem: Problem) -> None:
     bound, pieces = _bounder(problem), _pieces(problem.minimisation().f)
     depths = [bound(negative(a), -b) for a, b in pieces]
     floor = None if any(d is None for d in depths) else -ranges.rounded_up(max(d or ZERO for d in depths))
-    t = _add_column(program, labels.PREFIX + "t", floor, None)
+    t = _add_column(program, labels.OBJECTIVE_COLUMN, floor, None)
     options = []
     for a, b in pieces:
         body = _affine(negative(a), -b)

@@ -65,6 +65,11 @@ def is_auxiliary(column: str, problem: Problem) -> bool:
     return column in OBJECTIVE_COLUMNS or problem.description == substitution_remark(column)
 
 
+def bounds_objective(column: str) -> bool:
+    """Whether the column belongs to a model that optimises a bound on f. Export's all begin alike."""
+    return column in OBJECTIVE_COLUMNS or column.startswith(OBJECTIVE_COLUMN)
+
+
 def note_lines(notes: Mapping[str, Any], mark: str) -> list[str]:
     """Comment lines in ASCII, short enough for any reader, and with no blank for an editor to trim."""
     text = json.dumps({key: value for key, value in notes.items() if value}, separators=(",", ":"))

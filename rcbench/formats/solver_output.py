@@ -1,14 +1,17 @@
 """The solution files of SCIP, HiGHS and Gurobi. Columns are matched by name."""
 
+import dataclasses
 import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from rcbench.formats import labels
 from rcbench.model.errors import InputError
-from rcbench.model.problem import Problem
+from rcbench.model.problem import Problem, Sense
 from rcbench.model.rational import parse_number, shorten, to_float
 from rcbench.model.solution import Solution, Status
 
@@ -57,6 +60,21 @@ def point(values: Mapping[str, float], problem: Problem, *, omits_zeros: bool) -
     if not omits_zeros and (missing := [name for name in names if name not in values]):
         raise InputError(f"{shorten(missing[0])} has no value; the file may be cut short")
     return [values.get(name, 0.0) for name in names]
+
+
+def _with_point(answer: Solution, values: Mapping[str, float], problem: Problem, *, sparse: bool) -> Solution:
+    """Short of the optimum, a column that bounds f may be slack, and its value is then no report of f."""
+    x, objective = point(values, problem, omits_zeros=sparse), answer.objective
+    helpers = values.keys() - set(problem.variable_names)
+    if (
+        objective is not None
+        and answer.status != Status.OPTIMAL
+        and any(map(labels.bounds_objective, helpers))
+    ):
+        with np.errstate(all="ignore"):
+            slack = (objective - problem.f(np.array(x))) * (1 if problem.sense == Sense.MIN else -1)
+        objective = None if slack > 0 else objective
+    return dataclasses.replace(answer, x=x, objective=objective)
 
 
 def read(text: str, problem: Problem) -> Solution:
@@ -113,8 +131,8 @@ def _scip(lines: list[_Line], problem: Problem) -> Solution:
         return Solution(Status.UNBOUNDED, message="SCIP's best point has an infinite objective")
     if none or (objective is None and not columns):
         return Solution(Status.LIMIT if status == Status.FEASIBLE else status, message=message)
-    x = point(_values(columns, r"(?:\s+\(obj:[^()]*\))?"), problem, omits_zeros=True)
-    return Solution(status, x=x, objective=objective, message=message)
+    values = _values(columns, r"(?:\s+\(obj:[^()]*\))?")
+    return _with_point(Solution(status, objective=objective, message=message), values, problem, sparse=True)
 
 
 def _highs(lines: list[_Line], problem: Problem) -> Solution:
@@ -135,9 +153,7 @@ def _highs(lines: list[_Line], problem: Problem) -> Solution:
     sparse = bool(heading[2]) or heading[3] == "0"
     values = _values(lines[6 : 6 + int(heading[3])], r"\s+[0-9]+" if sparse else "")
     objective = to_double(heading[1], f"line {lines[4][0]}")
-    return Solution(
-        status, x=point(values, problem, omits_zeros=sparse), objective=objective, message=message
-    )
+    return _with_point(Solution(status, objective=objective, message=message), values, problem, sparse=sparse)
 
 
 def _highs_table(lines: list[_Line], problem: Problem) -> Solution:
@@ -157,7 +173,7 @@ def _highs_table(lines: list[_Line], problem: Problem) -> Solution:
     values = _values((count, f"{words[-1]} {found[3]}") for (count, words), found in zip(rows, numbers))
     count, stated = footer.get("objective value", (0, ""))
     objective = to_double(stated, f"line {count}") if count else None
-    return Solution(status, x=point(values, problem, omits_zeros=False), objective=objective, message=message)
+    return _with_point(Solution(status, objective=objective, message=message), values, problem, sparse=False)
 
 
 def _gurobi(lines: list[_Line], problem: Problem) -> Solution:
@@ -167,7 +183,7 @@ def _gurobi(lines: list[_Line], problem: Problem) -> Solution:
         if match := re.fullmatch(r"(?i)#\s*objective value\s*=\s*(.*)", line):
             objective = to_double(match[1], f"line {count}")
     values = _values(line for line in lines if not line[1].startswith("#"))
-    return Solution(Status.FEASIBLE, x=point(values, problem, omits_zeros=False), objective=objective)
+    return _with_point(Solution(Status.FEASIBLE, objective=objective), values, problem, sparse=False)
 
 
 def from_gurobi_json(document: Mapping[str, Any], problem: Problem) -> Solution:
@@ -180,11 +196,8 @@ def from_gurobi_json(document: Mapping[str, Any], problem: Problem) -> Solution:
         raise InputError("each of Vars needs a VarName; write the file with JSONSolDetail=1")
     objective, bound = (to_double(info[key], key) if key in info else None for key in ("ObjVal", "ObjBound"))
     values = {column["VarName"]: to_double(column.get("X"), shorten(column["VarName"])) for column in columns}
-    found = info.get("SolCount", len(columns)) != 0
-    return Solution(
-        _GUROBI_CLAIMS.get(info["Status"], Status.LIMIT),
-        x=point(values, problem, omits_zeros=True) if found else None,
-        objective=objective if found else None,
-        lower_bound=bound if found else None,
-        message=f"Gurobi status {info['Status']}",
-    )
+    status, message = _GUROBI_CLAIMS.get(info["Status"], Status.LIMIT), f"Gurobi status {info['Status']}"
+    if info.get("SolCount", len(columns)) == 0:
+        return Solution(status, message=message)
+    answer = Solution(status, objective=objective, lower_bound=bound, message=message)
+    return _with_point(answer, values, problem, sparse=True)

@@ -117,6 +117,15 @@ def test_files_with_no_point(read, text, status):
     assert (solution.status, solution.x) == (status, None)
 
 
+@pytest.mark.parametrize(
+    ("start", "stated", "kept"),
+    [("", 9, None), ("", 3, 3), ("solution status: optimal solution found\n", 9, 9)],
+)
+def test_a_slack_bound_on_f_is_no_report_of_f(read, start, stated, kept):
+    assert read(f"{start}objective value: {stated}\nrcbench_f {stated}\n").objective == kept  # f is 4.
+    assert read(f"{start}objective value: {stated}\n").objective == stated
+
+
 def test_scip_omits_zeros_even_when_all_are(read):
     assert read("objective value: 4\n").x == (0, 0, 0)
 
