@@ -1,0 +1,103 @@
+"""A program that competes through a command template: model file in, solution file out."""
+
+import dataclasses
+import re
+import shutil
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rcbench.formats import jsontext
+from rcbench.formats.text import located, read_text
+from rcbench.model.errors import InputError, RcbenchError
+from rcbench.model.kinds import KINDS
+from rcbench.model.problem import Problem
+from rcbench.model.solver import Limits
+
+_FORMATS = ("lp", "mps", "mod", "ine", "json")
+_KEYS = ("name", "version", "format", "command", "f_kinds", "g_kinds")
+_PLACEHOLDERS = ("model", "solution", "time_limit", "memory_limit", "here")
+#: Other braces, as in inline code, stand for themselves.
+_PLACEHOLDER = re.compile(r"\{\{(\w+)\}\}|\{(\w+)\}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Program:
+    """What a TOML file declares. `path` is the file as it was named, and `here` its folder."""
+
+    name: str
+    version: str
+    format: str
+    command: tuple[str, ...]
+    path: str
+    here: str
+    f_kinds: tuple[str, ...] | None = None
+    g_kinds: tuple[str, ...] | None = None
+
+    def refusal(self, problem: Problem) -> str | None:
+        """Why the program does not take the problem, or None where it does."""
+        for letter, function, kinds in (("f", problem.f, self.f_kinds), ("g", problem.g, self.g_kinds)):
+            if function is not None and kinds is not None and function.kind not in kinds:
+                return f"{letter} of kind {function.kind} is not supported"
+        return None
+
+    def executable(self) -> str:
+        """The program's absolute path. A relative one counts from the TOML file's folder."""
+        word = _fill(self.command[0], {"here": self.here})
+        if (found := shutil.which(Path(self.here, word) if "/" in word else word)) is None:
+            raise RcbenchError(f"the program {word!r} is missing or not executable")
+        return str(Path(found).absolute())
+
+    def arguments(self, model: Path, solution: Path, limits: Limits) -> list[str]:
+        """The words after the program, filled in. No shell reads them."""
+        numbers = (f"{limit:.15g}" for limit in (limits.time, limits.memory))
+        values = dict(zip(_PLACEHOLDERS, (str(model), str(solution), *numbers, self.here)))
+        return [_fill(word, values) for word in self.command[1:]]
+
+    def settings(self) -> dict[str, Any]:
+        """What may change an answer, for the key of a stored result."""
+        declared = dataclasses.asdict(self)
+        return {key: list(v) if isinstance(v := declared[key], tuple) else v for key in _KEYS[2:]}
+
+
+def _fill(word: str, values: dict[str, str]) -> str:
+    return _PLACEHOLDER.sub(lambda m: f"{{{m[1]}}}" if m[1] else values.get(m[2], m[0]), word)
+
+
+def load_program(path: Path) -> Program:
+    text = read_text(path)
+    with located(path):
+        try:
+            table = tomllib.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"not valid TOML: {error}") from None
+        entries = jsontext.keyed(table, _KEYS, ["version", "format", "command"])
+        entries.setdefault("name", path.stem)
+        for key in ("name", "version"):
+            if not (isinstance(entries[key], str) and entries[key].strip() and entries[key].isprintable()):
+                raise InputError(f"{key} must be one line of text in quotes")
+        entries["format"] = jsontext.keyword(entries["format"], _FORMATS, "format")
+        entries["command"] = _command(entries["command"])
+        for key in {"f_kinds", "g_kinds"} & entries.keys():
+            with located(key):
+                if not isinstance(entries[key], list):
+                    raise InputError('expected a list, such as ["linear", "quadratic"]')
+                entries[key] = tuple(jsontext.keyword(kind, KINDS, "kind") for kind in entries[key])
+    return Program(path=str(path), here=str(path.absolute().parent), **entries)
+
+
+def _command(words: Any) -> tuple[str, ...]:
+    with located("command"):
+        if not (
+            words and isinstance(words, list) and all(isinstance(w, str) and "\0" not in w for w in words)
+        ):
+            raise InputError('expected a list of words, such as ["solver", "{model}", "{solution}"]')
+        used = [match[2] for word in words for match in _PLACEHOLDER.finditer(word) if match[2]]
+        for name in used:
+            if (known := jsontext.keyword(name, _PLACEHOLDERS, "placeholder")) != name:
+                raise InputError(f"write {{{name}}} as {{{known}}}")
+        for name in ("model", "solution"):
+            if name not in used:
+                raise InputError(f"the placeholder {{{name}}} is missing")
+    return tuple(words)
