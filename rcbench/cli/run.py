@@ -1,0 +1,105 @@
+"""`rcbench run`."""
+
+import os
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rcbench.cli.common import FAILED, OK, Json, Scheduler, complain, exit_code, note, print_table, progress
+from rcbench.model.errors import RcbenchError
+
+if TYPE_CHECKING:
+    from rcbench.harness.runner import Batch
+
+
+def command(
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Instances, or folders of them.")],
+    solver: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            show_default="every installed solver",
+            help="A solver, or the TOML file of an external one. Repeat it to compare several.",
+        ),
+    ] = None,
+    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each run.")] = 60,
+    memory_limit: Annotated[float, typer.Option(metavar="MB", help="For each run.")] = 4096,
+    repeats: Annotated[int, typer.Option(min=1, max=10_000, help="Runs of a solver on an instance.")] = 1,
+    tier: Annotated[str, typer.Option(help="The judge's tolerances: strict, default or loose.")] = "default",
+    out: Annotated[
+        Path, typer.Option(metavar="RESULTS", help="A folder, or a .jsonl file. A second call resumes.")
+    ] = Path("results"),
+    jobs: Annotated[
+        int, typer.Option("--jobs", "-j", min=1, help="Runs at a time. One gives the steadiest times.")
+    ] = 1,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+) -> None:
+    """Run solvers on instances, each run in its own process, and judge and store every answer."""
+    if not hasattr(os, "fork"):
+        raise RcbenchError("run needs Linux or macOS; on Windows, use WSL")
+    from rcbench.formats.files import find_instances
+    from rcbench.formats.jsontext import keyword
+    from rcbench.harness.outcome import find_contestant
+    from rcbench.harness.pool import usable_cores
+    from rcbench.harness.results import evidence_folder, results_file, write_line
+    from rcbench.harness.runner import Batch, Settings
+    from rcbench.harness.solvers import solver_names
+    from rcbench.harness.store import Store
+    from rcbench.judge import TIERS
+    from rcbench.report.summary import compare
+    from rcbench.report.tables import standings
+
+    settings = Settings(
+        time_limit=time_limit, memory_limit=memory_limit, tier=keyword(tier, TIERS, "tier"), repeats=repeats
+    )
+    contestants = []
+    for word in solver or solver_names():
+        try:
+            contestants.append(find_contestant(word))
+        except RcbenchError as error:
+            if solver:
+                raise
+            complain(error)
+    if scheduler is None and jobs > usable_cores():
+        note(f"--jobs {jobs} is more than the {usable_cores()} cores here, so runs will slow each other")
+    file, code = results_file(out), OK
+    batch = Batch(Store(file, complain), contestants, settings)
+    evidence = evidence_folder(file).resolve()
+    for path in find_instances(paths):
+        try:
+            if path in paths or path.parent.resolve() != evidence:
+                batch.add(path)
+        except RcbenchError as error:
+            complain(error)
+            code = max(code, exit_code(error))
+    if batch.keys and not _run(batch, jobs, scheduler) and solver:
+        code = max(code, FAILED)
+    results = batch.results()
+    if as_json:
+        for result in results:
+            print(write_line(result).decode(), end="")
+    elif results:
+        print_table(*standings(compare(results)))
+        note(f"next: {shlex.join(['rcbench', 'report', str(out), '--out', 'report.html'])}")
+    raise typer.Exit(code)
+
+
+def _run(batch: "Batch", jobs: int, scheduler: str | None) -> bool:
+    """Whether every solver could run."""
+    from rcbench.harness.attempt import Unavailable
+
+    total, missing = len(batch.pending()), set()
+    if stored := len(batch.keys) - total:
+        note(f"{stored} of {len(batch.keys)} results are already stored")
+    if not total:
+        return True
+    with progress("running", total) as advance:
+        for key, result in batch.run(jobs=jobs, scheduler=scheduler):
+            if isinstance(result, Unavailable) and key.setup not in missing:
+                missing.add(key.setup)
+                complain(f"the solver {key.setup.solver!r} cannot run: {result.reason}")
+            advance()
+    return not missing
