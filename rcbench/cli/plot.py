@@ -1,0 +1,48 @@
+"""`rcbench plot`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rcbench.cli.common import Force, note
+from rcbench.model.errors import InputError, Undecided
+
+
+def command(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A problem in two variables.")],
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="PICTURE", show_default="FILE's name, as .png", help="A .png, .svg or .pdf file."
+        ),
+    ] = None,
+    partition: Annotated[bool, typer.Option("--partition", help="Also draw Tuy's partition.")] = False,
+    force: Force = False,
+) -> None:
+    """Draw D, the hole, f's level lines, the candidates and the optimum."""
+    from rcbench.formats.files import load, split_name
+    from rcbench.formats.text import located, write_file
+    from rcbench.report.drawing import FORMATS, render, style
+    from rcbench.report.picture import picture, tuy_partition
+    from rcbench.truth.certify import candidate_points
+    from rcbench.truth.verify import truth_for
+
+    out = out or Path(f"{split_name(file)[0]}.png")
+    if (extension := out.suffix.lower()[1:]) not in FORMATS:
+        raise InputError(f"{out}: a picture's name must end in .png, .svg or .pdf")
+    problem = load(file)
+    if problem.n != 2:
+        raise InputError(f"{file}: a picture needs 2 variables, but this problem has {problem.n}")
+    truth = truth_for(file, problem)
+    try:
+        candidates = candidate_points(problem)
+    except Undecided as error:
+        note(f"{file}: the candidates are left out: {error}")
+        candidates = []
+    with located(file):
+        pieces = tuy_partition(problem) if partition else None
+    with style():
+        data = render(picture(problem, truth, candidates, pieces), extension)
+    write_file(out, data, overwrite=force)
+    note(f"wrote {out}")
