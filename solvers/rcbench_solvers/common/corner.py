@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -39,7 +40,7 @@ class Rows:
         b = np.concatenate([D.b_ub, D.upper[high], -D.lower[low], D.b_eq, -D.b_eq])
         exponents = np.frexp(np.abs(A).max(axis=1, initial=0.0))[1]
         ends = np.cumsum([len(D.b_ub), high.sum(), low.sum(), len(D.b_eq)])
-        upper, lower, equalities = (np.arange(start, end) for start, end in zip(ends, ends[1:]))
+        upper, lower, equalities = (np.arange(start, end) for start, end in pairwise(ends))
         return cls(np.ldexp(np.column_stack([A, b]), 1 - exponents[:, None]), lower, upper, equalities)
 
     @property

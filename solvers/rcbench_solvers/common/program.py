@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rcbench.model.kinds import Function
+from rcbench.model.kinds import Function, Power
 from rcbench.model.problem import FloatRegion
 from rcbench.model.rational import Floats, from_float
 from rcbench.model.solution import Solution, Status
@@ -109,12 +109,9 @@ def run(search: Search, program: Program, budget: Budget, *, centre: bool = True
 
 def _is_far(program: Program, x: Floats) -> bool:
     """Whether the problem lies so far from the origin that the terms of its functions cancel."""
-    curve = program.g or program.f
-    if np.abs(x).max() < 1e3 or any(
-        c and getattr(c.function, "kind", "power") == "power" for c in (program.f, program.g)
-    ):
-        return False
-    return abs(curve(0 * x)) > 100 * abs(curve(x))
+    curves = [curve for curve in (program.f, program.g) if curve is not None]
+    movable = all(isinstance(c.function, Function) and not isinstance(c.function, Power) for c in curves)
+    return bool(movable and np.abs(x).max() > 1e3 and abs(curves[-1](0 * x)) > 100 * abs(curves[-1](x)))
 
 
 def _in_hole(program: Program, x: Floats) -> bool:
