@@ -3,6 +3,7 @@
 import bisect
 import dataclasses
 import math
+from contextlib import suppress
 from typing import Any
 
 from flint import fmpq, fmpq_mat
@@ -18,12 +19,15 @@ from rcbench.model.kinds import Function, Linear, Quadratic
 from rcbench.model.problem import Problem
 from rcbench.model.rational import ONE, ZERO, Vector, dot, step, to_matrix, to_vector
 from rcbench.model.truth import Truth
-from rcbench.truth.budget import Budget
+from rcbench.truth.budget import Budget, LimitReached
+from rcbench.truth.candidates import Candidate
 from rcbench.truth.polyhedron import labelled_rows
 from rcbench.truth.product.blocks import Block, best_of_product
 from rcbench.truth.product.certificate import prove_product
 
 _MULTIPLIER_GRID = fmpq(1, 2**24)
+_RADII = 6  # Holes tried on one set of blocks.
+_MAX_VISITS = 400  # Vertices of the product that a proof may visit.
 
 
 def draw_product(source: Source, recipe: Recipe, budget: Budget) -> tuple[Problem, Truth]:
@@ -33,21 +37,11 @@ def draw_product(source: Source, recipe: Recipe, budget: Budget) -> tuple[Proble
         _draw_block(source, recipe, size, unbounded and k % 4 == 0, budget) for k, size in enumerate(sizes)
     ]
 
-    # The hole reaches `depth` of the way from f's lowest vertex to the vertex at which g is largest.
-    lowest = _height(blocks, ZERO)
-    highest = sum((max(corner.g for corner in block.corners) for block in blocks), ZERO)
-    require(highest > lowest + 8, "the lowest vertex could not be swallowed")
-    blocks[0] = _raised(blocks[0], -on_grid(lowest + recipe.depth * (highest - lowest), ONE) - 1, budget)
-    multiplier = _multiplier(blocks)
-    best = best_of_product(blocks, multiplier, budget)
-    if best is None:
-        raise Rejected("the hole covered all of D")
+    blocks, multiplier, best = _with_hole(recipe, blocks, budget)
     if recipe.fair:
         _check_fairness(blocks, multiplier, on_grid(best.value, checks.SLIP**2), budget)
 
-    optimum = (
-        step(best.start, on_grid(best.t, _MULTIPLIER_GRID), best.direction) if best.outward else best.start
-    )
+    optimum = step(best.start, on_grid(best.t, _MULTIPLIER_GRID), best.direction)
     U, inverse = unimodular(source, recipe.n, int((recipe.mixing * recipe.n).floor()))
     problem = _assembled(source, recipe, blocks, optimum, fmpq_mat(U), inverse)
     certificate = {
@@ -59,6 +53,28 @@ def draw_product(source: Source, recipe: Recipe, budget: Budget) -> tuple[Proble
     truth = prove_product(problem, jsontext.parse(jsontext.inline(certificate)), budget)
     require(truth.condition == recipe.region, "the region was wrong")
     return problem, truth
+
+
+def _with_hole(recipe: Recipe, blocks: list[Block], budget: Budget) -> tuple[list[Block], fmpq, Candidate]:
+    """Size the hole so that the proof is short and the optimum lies inside an edge.
+
+    It reaches about `depth` of the way from f's lowest vertex to the vertex at which g is largest.
+    """
+    lowest = _height(blocks, ZERO)
+    highest = sum((max(corner.g for corner in block.corners) for block in blocks), ZERO)
+    require(highest > lowest + 8, "the lowest vertex could not be swallowed")
+    radius = on_grid(lowest + recipe.depth * (highest - lowest), ONE) + 1
+    for _ in range(_RADII):
+        budget.check()
+        trial = [_raised(blocks[0], -radius, budget), *blocks[1:]]
+        multiplier = _multiplier(trial)
+        with suppress(LimitReached):
+            best = best_of_product(trial, multiplier, Budget(max_vertices=_MAX_VISITS))
+            if best is not None and best.outward:
+                return trial, multiplier, best
+        # The duality gap closes as the hole shrinks towards the last infeasible minimiser of f - L g.
+        radius += on_grid(_height(trial, max(multiplier - _MULTIPLIER_GRID, ZERO)) / 2, ONE)
+    raise Rejected("no hole gave a short proof of an optimum inside an edge")
 
 
 def _draw_block(source: Source, recipe: Recipe, size: int, opened: bool, budget: Budget) -> Block:
@@ -82,7 +98,7 @@ def _draw_block(source: Source, recipe: Recipe, size: int, opened: bool, budget:
         scale = 1 if recipe.f == "linear" else 8
         slopes = (source.integer(4, 9) * scale, source.integer(1, 4))
         if recipe.region == "A":
-            slopes = (source.sign() * scale, -source.integer(16, 48))
+            slopes = (source.sign() * scale, -source.integer(256, 512))
         f, g = (_with_last_slope(function, slope) for function, slope in zip((f, g), slopes))
     return Block.of(Problem(f=f, g=g, name="block", **region.keywords), budget)
 
@@ -148,14 +164,14 @@ def _assembled(
         rows.append((to_vector(row, "row"), on_grid(dot(optimum, row), ONE) + source.integer(2, 9)))
     rows = source.shuffled(rows)
 
-    # The bounds that the blocks imply. Solvers that branch on variables need them.
+    # Bounds that the blocks imply, and never touch. Solvers that branch on variables need them.
     ends = [[sorted((a * low, a * high)) for a, (low, high) in zip(row, ranges) if a] for row in inverse]
     return Problem(
         f=composed(_added([block.problem.f for block in blocks], n), U),
         g=composed(_added([block.g for block in blocks], n), U),
         A_ub=rows_times([a for a, _ in rows], U),
         b_ub=[b for _, b in rows],
-        bounds=[(sum(low for low, _ in terms), sum(high for _, high in terms)) for terms in ends],
+        bounds=[(sum(low for low, _ in terms) - 1, sum(high for _, high in terms) + 1) for terms in ends],
         name=recipe.name,
         recipe=recipe.entries,
     )

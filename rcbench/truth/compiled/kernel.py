@@ -24,7 +24,7 @@ _NONE: Any = np.int64(0)  # A literal 0 would have its callees compiled twice.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 _entry = njit(cache=True, **_OPTIONS)
 # Wrappers for calls from Python are most of the compile time, and the inner functions need none.
-_INNER = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+_INNER: Any = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
 _compiled = njit(**_INNER)
 # The bounds hold for any order of summation, with or without fused multiply-adds.
 _summing = njit(**_INNER, fastmath={"reassoc", "contract"})

@@ -92,6 +92,12 @@ def _rise(edge: Edge, multiplier: fmpq) -> fmpq:
     return a + b
 
 
+def _price(rise: fmpq, edge: Edge) -> fmpq:
+    """A lower bound on how much f - L g rises on the edge for each unit that g changes."""
+    a, b = edge.g
+    return ZERO if (a and edge.end is None) or not (a or b) else rise / (abs(a) + abs(b))
+
+
 def best_of_product(blocks: Sequence[Block], multiplier: fmpq, budget: Budget) -> Candidate | None:
     """The optimum of the sum of the f subject to the sum of the g being >= 0, or None where there is none."""
     if multiplier < 0:
@@ -103,6 +109,7 @@ def best_of_product(blocks: Sequence[Block], multiplier: fmpq, budget: Budget) -
         [[(rise, e) for e in corner.edges if (rise := _rise(e, multiplier)) >= 0] for corner in corners]
         for corners in ranked
     ]
+    prices = [[min((_price(*pair) for pair in edges), default=ZERO) for edges in block] for block in rising]
     found: list[Candidate] = []
     ceiling: fmpq | None = None
     for visited, (cost, choice) in enumerate(_cheapest_first(costs), 1):
@@ -115,7 +122,10 @@ def best_of_product(blocks: Sequence[Block], multiplier: fmpq, budget: Budget) -
         if height >= 0 and (ceiling is None or value <= ceiling):
             ceiling = value
             found.append(Candidate(value, _point(corners)))
+        affordable = (ceiling - cost) / abs(height) if ceiling is not None and height else None
         for j, k in enumerate(choice):
+            if affordable is not None and prices[j][k] > affordable:
+                continue
             for rise, edge in rising[j][k]:
                 reach = edge.end
                 if ceiling is not None and rise and (reach is None or rise > ceiling - cost):
