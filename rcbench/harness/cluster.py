@@ -61,9 +61,14 @@ def map_on_cluster(
 def _connect(address: str) -> Any:
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port, resolve_address
     except ImportError:
         raise InputError('--scheduler needs Dask; install the extra: pip install ".[dask]"') from None
+    # The client logs a traceback for each lost connection, which reaches the user as our own error anyway.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
+        if not get_address_host_port(resolve_address(address))[1]:
+            raise ValueError("it needs a port, as in tcp://127.0.0.1:8786")
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, TimeoutError):
         raise InputError(f"no Dask scheduler answers at {address}") from None

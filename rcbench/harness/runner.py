@@ -64,7 +64,13 @@ class Batch:
     def __init__(self, store: Store, contestants: Sequence[Contestant], settings: Settings) -> None:
         self._store = store
         self._settings = settings
-        self._contestants = {settings.setup(contestant): contestant for contestant in contestants}
+        self._contestants: dict[Setup, Contestant] = {}
+        for contestant in contestants:
+            first = self._contestants.setdefault(settings.setup(contestant), contestant).program
+            if first and contestant.program and first.here != contestant.program.here:
+                raise InputError(
+                    f"{contestant.program.path}: give it another name or version than {first.path}"
+                )
         self._instances: dict[str, _Instance] = {}
         #: Every run asked for, in the order of the input.
         self.keys: dict[Key, None] = {}

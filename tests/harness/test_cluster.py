@@ -74,3 +74,9 @@ def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"\[dask\]"):
         list(map_tasks(abs, [1], scheduler="tcp://127.0.0.1:0"))
+
+
+@pytest.mark.parametrize("address", ["127.0.0.1", "tcp://127.0.0.1:port", "nope://127.0.0.1:0"])
+def test_a_malformed_address_is_named(address):
+    with pytest.raises(InputError, match=f"cannot use the Dask scheduler at '{address}'"):
+        list(map_tasks(abs, [1], scheduler=address))

@@ -96,3 +96,11 @@ def test_a_bad_template_names_its_fault(tmp_path, text, words):
         load_program(file)
     assert str(caught.value).startswith(str(file))
     assert words in str(caught.value)
+
+
+def test_like_templates_in_two_folders_are_not_taken_for_one(arena):
+    for folder in ("old", "new"):
+        (arena.folder / folder).mkdir()
+    templates = [declare(arena, f"{folder}/a", "./a", "{model}", "{solution}") for folder in ("old", "new")]
+    done = arena.command("run", arena.suite(), *templates)
+    assert (done.returncode, "another name or version" in done.stderr) == (2, True)
