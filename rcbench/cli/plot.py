@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from rcbench.cli.common import Force, note
-from rcbench.model.errors import InputError, Undecided
+from rcbench.cli.common import FAILED, Force, complain, note
+from rcbench.model.errors import InputError, RcbenchError, Undecided
 
 
 def command(
@@ -22,7 +22,7 @@ def command(
 ) -> None:
     """Draw D, the hole, f's level lines, the candidates and the optimum."""
     from rcbench.formats.files import load, split_name
-    from rcbench.formats.text import located, write_file
+    from rcbench.formats.text import write_file
     from rcbench.report.drawing import FORMATS, render, style
     from rcbench.report.picture import picture, tuy_partition
     from rcbench.truth.certify import candidate_points
@@ -40,9 +40,14 @@ def command(
     except Undecided as error:
         note(f"{file}: the candidates are left out: {error}")
         candidates = []
-    with located(file):
+    try:
         pieces = tuy_partition(problem) if partition else None
+    except RcbenchError as error:
+        complain(f"{file}: Tuy's partition is left out: {error}")
+        pieces = None
     with style():
         data = render(picture(problem, truth, candidates, pieces), extension)
     write_file(out, data, overwrite=force)
     note(f"wrote {out}")
+    if partition and pieces is None:
+        raise typer.Exit(FAILED)

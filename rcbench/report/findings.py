@@ -50,9 +50,16 @@ def _commands(result: Result, file: Path) -> tuple[str, str]:
             verify = ["rcbench", "verify", instance, "--solution", "/dev/stdin", *tier]
             check = f"printf %s {shlex.quote(result.answer_text())} | {shlex.join(verify)}"
     limits = ["--time-limit", f"{result.time_limit:.15g}", "--memory-limit", f"{result.memory_limit:.15g}"]
-    if result.program is None:
-        return check, shlex.join(["rcbench", "solve", instance, "--solver", result.solver, *limits])
-    words = ["rcbench", "run", instance, "--solver", result.program_path or "", *limits, *tier, "--json"]
+    words = [
+        "rcbench",
+        "run",
+        instance,
+        "--solver",
+        result.program_path or result.solver,
+        *limits,
+        *tier,
+        "--json",
+    ]
     return check, shlex.join(words) + ' --out "$(mktemp -d)"'
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import jinja2
 
+from rcbench.harness.results import Result
 from rcbench.report.charts import profile_chart, size_chart
 from rcbench.report.findings import Finding, distinct
 from rcbench.report.summary import WORST_FIRST, Comparison
@@ -73,11 +74,16 @@ def _charts(comparison: Comparison) -> Sequence[tuple[str, str, str]]:
     return [(title, words, base64.b64encode(svg).decode()) for title, words, svg in charts]
 
 
+def _fault(run: Result) -> str:
+    """A solved run's reason would only repeat the other columns."""
+    return "" if run.verdict == "solved" else run.reason
+
+
 def _run_table(comparison: Comparison) -> list[list[Any]]:
     """In the order of the columns in page.html. The browser draws one page of it at a time."""
-    columns = ("repeat", "verdict", "seconds", "status", "objective", "optimum", "reason")
+    columns = ("repeat", "verdict", "seconds", "status", "objective", "optimum")
     rows = [
-        [run.instance, run.n, entrant.label, *(getattr(run, name) for name in columns)]
+        [run.instance, run.n, entrant.label, *(getattr(run, name) for name in columns), _fault(run)]
         for entrant in comparison.entrants
         for run in entrant.runs
     ]

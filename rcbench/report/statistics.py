@@ -1,5 +1,6 @@
 """The two statistics of a solver comparison."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,7 +15,7 @@ def shifted_geometric_mean(values: Sequence[float], shift: float) -> float | Non
     """exp(mean(log(value + shift))) - shift, for a positive shift. None where there are no values."""
     if not values:
         return None
-    return float(shift * np.expm1(np.log1p(np.array(values) / shift).mean()))
+    return shift * math.expm1(math.fsum(math.log1p(value / shift) for value in values) / len(values))
 
 
 def performance_ratios(seconds: Floats) -> Floats:

@@ -15,7 +15,9 @@ WORST_FIRST = ("wrong", "tolerance", "error", "unsolved", "solved", "unsupported
 
 _DIFFERENCES: dict[str, Callable[[Setup], str]] = {
     "version": lambda setup: setup.version,
-    "program": lambda setup: f"command {hashlib.sha256(setup.program.encode()).hexdigest()[:6]}",
+    "program": lambda setup: (
+        f"command {hashlib.sha256(setup.program.encode()).hexdigest()[:6]}" if setup.program else "installed"
+    ),
     "time_limit": lambda setup: f"{setup.time_limit:.15g} s",
     "memory_limit": lambda setup: f"{setup.memory_limit:.15g} MB",
     "tier": lambda setup: setup.tier,
@@ -131,10 +133,7 @@ def _notes(results: Sequence[Result], entrants: list[Entrant], instances: int, c
         if len(values := sorted({_DIFFERENCES[name](entrant.setup) for entrant in entrants})) > 1:
             notes.append(f"The {words} differ: {', '.join(values)}.")
     if common < instances and len(entrants) > 1:
-        notes.append(
-            f"Not every solver ran every instance. The common mean covers the {common} of {instances} "
-            "that they share."
-        )
+        notes.append(f"Not every solver ran every instance: they have {common} of {instances} in common.")
     if any(len(entrant.runs) > len(entrant.scores) for entrant in entrants):
         notes.append("An instance with repeats takes their worst verdict and their median time.")
     return notes

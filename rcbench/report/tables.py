@@ -26,7 +26,7 @@ def seconds_text(seconds: float | None) -> str | None:
 
 def standings(comparison: Comparison) -> tuple[list[str], list[list[object]]]:
     """The header and rows of the main table. The common mean is there only where it adds something."""
-    with_common = any(entrant.mean != entrant.common_mean for entrant in comparison.entrants)
+    with_common = any(entrant.common_mean not in (None, entrant.mean) for entrant in comparison.entrants)
     header = ["solver", "instances", "solved", "proved", *VERDICTS[1:], "mean s", "common mean s"]
     rows: list[list[object]] = [
         [

@@ -86,3 +86,9 @@ def test_the_command_refuses_other_sizes_and_other_files(tmp_path):
     (tmp_path / "cone.png").write_text("mine")
     done = rcbench_command("plot", HARD / "cone.json", cwd=tmp_path)
     assert (done.returncode, (tmp_path / "cone.png").read_text()) == (2, "mine")
+
+
+def test_the_rest_is_drawn_where_there_is_no_partition(tmp_path):
+    done = rcbench_command("plot", HARD / "neither-bounded.json", "--partition", cwd=tmp_path)
+    assert (done.returncode, "partition is left out" in done.stderr) == (1, True)
+    assert (tmp_path / "neither-bounded.png").read_bytes().startswith(b"\x89PNG")

@@ -56,6 +56,11 @@ def test_versions_and_settings_are_kept_apart():
     assert "time limits differ" in notes
 
 
+def test_the_order_of_runs_does_not_change_a_mean():
+    entrants, _ = by_label(*(result(str(k), seconds=1.1**-k) for k in range(50)))
+    assert entrants["one"].mean == entrants["one"].common_mean
+
+
 def test_different_machines_are_pointed_out():
     _, notes = by_label(result("a"), result("b", machine="another"))
     assert "1 on a machine; 1 on another" in notes

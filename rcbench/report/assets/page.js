@@ -20,7 +20,7 @@ function draw() {
     row.forEach((value, column) => {
       const cell = line.insertCell();
       cell.textContent = cellText(value, column);
-      cell.title = value ?? "";
+      if (typeof value === "number") cell.title = value;
       cell.className = column === VERDICT ? value : heads[column].className;
     });
   }
