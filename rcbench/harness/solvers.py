@@ -1,6 +1,8 @@
 """Finding solvers through their entry points, and calling one in this process."""
 
 import dataclasses
+import functools
+import sys
 from importlib.metadata import entry_points
 
 from rcbench.model.errors import InputError, RcbenchError
@@ -17,6 +19,12 @@ def solver_names() -> list[str]:
 
 def find_solver(name: str) -> Solver:
     """The installed solver of this name, in any letter case."""
+    return _load(name, tuple(sys.path))
+
+
+# Reading every installed package's metadata takes longer than solving a small problem.
+@functools.lru_cache(maxsize=64)
+def _load(name: str, search_path: tuple[str, ...]) -> Solver:
     points = {point.name.lower(): point for point in entry_points(group=GROUP)}
     if name.lower() not in points:
         raise InputError(f"unknown solver {name!r}; installed: {', '.join(solver_names())}")
@@ -48,7 +56,29 @@ def solve(
     node_limit: int | None = None,
     memory_limit: float | None = None,
 ) -> Solution:
-    """Run a solver in this process. Limits are in seconds, nodes and megabytes."""
+    """Run a solver in this process.
+
+    Parameters
+    ----------
+    solver : str or Solver
+        A name that `rcbench solvers` lists, or your own.
+    time_limit, node_limit, memory_limit : optional
+        Seconds, nodes and megabytes. At a limit the status is `limit`, with the best point and bound so far.
+
+    Examples
+    --------
+    >>> from rcbench import Linear, Problem, Quadratic
+    >>> problem = Problem(f=Linear([1, 2]), g=Quadratic([[2, 0], [0, 2]], k=-4), bounds=(0, 3))
+    >>> solution = solve(problem, "tuy")
+    >>> print(solution.status, solution.x)
+    optimal (2.0, 0.0)
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"expected a Problem, not {type(problem).__name__}; rcbench.load reads one from a file"
+        )
+    if not isinstance(solver, str | Solver):
+        raise InputError(f"the solver must be a name or an rcbench.Solver, not {type(solver).__name__}")
     limits = Limits(time=time_limit, nodes=node_limit, memory=memory_limit)
     chosen = find_solver(solver) if isinstance(solver, str) else solver
     if refusal := chosen.refusal(problem):

@@ -23,7 +23,7 @@ _STEPS = 100
 def _descend(search: Multistart, x: Floats, reach: float) -> None:
     f, g, previous = search.problem.f, search.problem.g, math.inf
     for _ in range(_STEPS):
-        cut = None if g is None else (-g.gradient(x), g(x) - g.gradient(x) @ x)
+        cut = None if g is None else (-g.gradient(x), g(x) - float(g.gradient(x) @ x))
         step = search.lp(f.gradient(x), x, reach, cut)
         if step is None:
             # The tangent leaves nothing of D, so climb g instead.

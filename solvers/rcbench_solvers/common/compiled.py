@@ -5,13 +5,14 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 Integers: TypeAlias = NDArray[np.int64]
 Flag: TypeAlias = NDArray[np.bool_]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: _Function) -> _Function:
@@ -21,4 +22,4 @@ def kernel(function: _Function) -> _Function:
 
 def inner(function: _Function) -> _Function:
     """A kernel that only kernels call. It is cached as a part of them."""
-    return cast(_Function, numba.extending.register_jitable(**_OPTIONS)(function))
+    return cast(_Function, register_jitable(**_OPTIONS)(function))

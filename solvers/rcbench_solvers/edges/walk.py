@@ -54,7 +54,7 @@ def _stars(vertex: Corner, budget: Budget, progress: Progress) -> Iterator[Star]
         V, first = np.hstack([cone, np.eye(len(cone))[:, lines]]), vertex.basis.copy()
         first[lines] = cone.shape[1] + np.arange(len(lines))
         # An infinitesimal shift of the rows makes D simple, and every edge of D is the limit of one there.
-        shift = np.random.default_rng(0).uniform(1, 2, V.shape[1])
+        shift = 1 + np.random.default_rng(0).random(size=(V.shape[1],))
         shift[first[1:]] = 0.0
         queue = deque([tuple(sorted(first[1:].tolist()))])
         seen = set(queue)

@@ -83,7 +83,7 @@ def _optimise(model: Any, budget: Budget, work: Counter[str], nodes: float = np.
 def _point(formulation: Formulation) -> Floats | None:
     if not formulation.model.getNSols():
         return None
-    best = formulation.model.getBestSol()
+    best: Any = formulation.model.getBestSol()
     return np.array([best[x] for x in formulation.x])
 
 

@@ -13,7 +13,7 @@ from rcbench_solvers.common.tolerances import ZERO
 from rcbench_solvers.tuy_lp.ranges import write_cuts
 from rcbench_solvers.tuy_lp.state import CUTOFF, F_SECANT, HOLE, LP_SOLVES, PIVOTS, RANGES, F, G, Model, Space
 
-_SLACK = 100 * ZERO
+_SLACK = 10 * ZERO
 
 
 @inner

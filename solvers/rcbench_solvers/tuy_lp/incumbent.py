@@ -55,7 +55,7 @@ def _in_D(H: Floats, y: Floats) -> bool:
         value, terms = 0.0, 1e-3 * length
         for j in range(H.shape[1]):
             value, terms = value + H[i, j] * y[j], terms + abs(H[i, j] * y[j])
-        if value < -100 * ZERO * terms:
+        if value < -10 * ZERO * terms:
             return False
     return True
 

@@ -7,7 +7,7 @@ from rcbench_solvers.common.compiled import inner
 from rcbench_solvers.tuy_lp.bound import lp_bound, paper_bound, tighten
 from rcbench_solvers.tuy_lp.forms import NORM, size
 from rcbench_solvers.tuy_lp.incumbent import local_search, locate, offer_point, offer_vertices
-from rcbench_solvers.tuy_lp.operations import count_points
+from rcbench_solvers.tuy_lp.operations import count_points, is_guided
 from rcbench_solvers.tuy_lp.ranges import project, radius, worst_axis
 from rcbench_solvers.tuy_lp.split import direction_split, guided_split, multiplier_of_g, paper_split
 from rcbench_solvers.tuy_lp.state import CUTOFF, HOLE, IMPROVED, NODES, RANGES, G, Model, Space
@@ -46,8 +46,7 @@ def examine(
         cuts = RANGES + 2 * ranges.shape[1]
         if not project(model.axes.Z, U, k, ranges, space.z):
             return np.inf, split, place
-    # Only the paper's rule is sure to end, so it takes over on a path longer than its own can be.
-    guided = rules.guided_split and depth < k * (U.shape[1] + 10 * ranges.shape[1])
+    guided = is_guided(model, U, depth)
     again, tightened = rules.lp_bound or guided, False
     while again and bound < marks[CUTOFF]:
         least, m = lp_bound(model, space, U, k, ranges, cuts)

@@ -102,16 +102,31 @@ def count_points(n: int, U: Floats, k: int) -> int:
 
 
 @inner
-def reduce(model: Model, U: Floats, k: int, cutoff: float, probe: Floats) -> int:
-    """Operations I and II wherever they apply: on the rows of D, on g, and on f < cutoff.
+def reduce(model: Model, U: Floats, k: int, cutoff: float, depth: int, probe: Floats) -> int:
+    """Operations I and II wherever they apply: on the rows of D, then on g and on f < cutoff.
 
-    A linear row stays nonnegative once it has been operated on, so the rounds come to an end.
+    A linear row stays nonnegative once it has been operated on, so the rounds come to an end. A curved one
+    does not, and can undo the paper's progress in the test row without end, so under the paper's rule it
+    waits for the linear rows, as it does in a simplex with directions.
     """
     width, again, rounds = U.shape[1], True, 0
     while again and k:
-        again, rounds = False, rounds + 1
+        again, rounds, low = False, rounds + 1, 0.0
         for row in range(model.n + 1, width):
-            if row < width + F or (cutoff < np.inf and count_points(model.n, U, k) == k):
+            if row < width + G:
+                for j in range(k):
+                    low = min(low, U[j, row])
+                wanted = low < 0
+            else:
+                eager = is_guided(model, U, depth) and count_points(model.n, U, k) == k
+                wanted = (eager or low == 0) if row == width + G else (eager and cutoff < np.inf)
+            if wanted:
                 k, changed = shrink(model, U, k, row, cutoff, probe)
                 again = again or (changed and (row < width + G or rounds == 1))
     return k
+
+
+@inner
+def is_guided(model: Model, U: Floats, depth: int) -> bool:
+    """Only the paper's rule is sure to end, so it takes over on a path longer than its own can be."""
+    return model.rules.guided_split and depth < len(U) * (U.shape[1] + 10 * len(model.axes.Z))

@@ -18,7 +18,7 @@ from rcbench_solvers.common.curve import Curve
 from rcbench_solvers.common.program import NEITHER, Program, Progress, run
 from rcbench_solvers.tuy_lp.axes import Axes, axes_of
 from rcbench_solvers.tuy_lp.forms import Form, affine_form, form_of, pieces
-from rcbench_solvers.tuy_lp.start import capped, first_simplices
+from rcbench_solvers.tuy_lp.start import first_simplices, near_and_far
 from rcbench_solvers.tuy_lp.state import CUTOFF, NODES, OPEN, UNSETTLED, VALUE, WORK, Model, Rules, Space
 from rcbench_solvers.tuy_lp.tree import Pool, explore
 
@@ -70,18 +70,21 @@ def _search(
     for bound in _grow_tree(model, roots, patience, budget, progress):
         progress.bound = bound
     if progress.bound < progress.cutoff and progress.work["nodes"] >= patience:
-        _search_with_ranges(model, capped(roots, program, progress.cutoff), budget, progress)
+        progress.work["restarts"] += 1
+        _search_with_ranges(model, *near_and_far(roots, program, progress.cutoff), budget, progress)
 
 
-def _search_with_ranges(model: Model, roots: Floats, budget: Budget, progress: Progress) -> None:
-    """Start again with secants, one piece of a piecewise f and g at a time. The best of them is (P)'s."""
-    parts = list(itertools.product(pieces(model.minus_f), pieces(model.g)))
-    axes, known, unsettled = axes_of(*parts[0]), progress.bound, math.inf
-    for number, (minus_f, g) in enumerate(parts, 1):
+def _search_with_ranges(model: Model, near: Floats, far: Floats, budget: Budget, progress: Progress) -> None:
+    """Start again with secants. A piecewise f or g is taken one piece at a time, which makes it linear."""
+    model = model._replace(axes=axes_of(model.minus_f, model.g))
+    pairs = itertools.product(pieces(model.minus_f), pieces(model.g))
+    parts = [(model._replace(minus_f=minus_f, g=g), near) for minus_f, g in pairs]
+    if len(far):
+        parts.append((model, far))
+    known, unsettled = progress.bound, math.inf
+    for number, (part, roots) in enumerate(parts, 1):
         bound = math.inf
-        for bound in _grow_tree(
-            model._replace(minus_f=minus_f, g=g, axes=axes), roots, math.inf, budget, progress
-        ):
+        for bound in _grow_tree(part, roots, math.inf, budget, progress):
             if number == len(parts):
                 progress.bound = max(known, min(bound, unsettled))
         unsettled = min(unsettled, bound)

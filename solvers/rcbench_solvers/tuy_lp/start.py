@@ -11,9 +11,12 @@ from rcbench_solvers.common.corner import Corner
 from rcbench_solvers.common.pivoting import FREE
 from rcbench_solvers.common.program import Program
 from rcbench_solvers.common.tolerances import FEASIBLE, ZERO
+from rcbench_solvers.tuy_lp.state import G
 
 #: Past this many dimensions one LP a coordinate costs more than a tighter simplex could save.
 _FEW = 60
+#: The far part of an unbounded D starts this many times further from the apex than any row is.
+_FAR = 32
 
 
 def closed(corner: Corner, vertex: Corner, budget: Budget, work: Counter[str]) -> Corner:
@@ -65,24 +68,28 @@ def _directions(corner: Corner) -> int:
     return int((corner.V[:, corner.rows.n] == 0).sum())
 
 
-def capped(roots: Floats, program: Program, cutoff: float) -> Floats:
-    """A bounded root that holds every feasible point below the cutoff, where one is plain to see.
+def near_and_far(roots: Floats, program: Program, cutoff: float) -> tuple[Floats, Floats]:
+    """Cut an unbounded root in two, since only a bounded simplex has ranges. Either part may be empty.
 
-    If g falls along every direction, or f rises, the steps along them have a bounded weighted sum. That
-    leaves a product of two simplices, which lies in the simplex with twice their edges.
+    The near part bounds a weighted sum of the steps along the directions. That is a product of two simplices,
+    and lies in the simplex with twice their edges. If g falls along every direction, or f rises, the sum can
+    be chosen so that the far part holds no feasible point below the cutoff.
     """
     n, root, f, g = program.rows.n, roots[0], program.f, program.g
     is_point = root[:, n] > 0
     if len(roots) > 1 or is_point.all():
-        return roots
-    points, directions = root[is_point, :n], root[~is_point, :n]
+        return roots, roots[:0]
+    points, directions, far = root[is_point, :n], root[~is_point, :n], roots[:0]
     rates = np.array([-g.recession(v) if g else 0.0 for v in directions])
     if g and (rates > 0).all():
         room = max(map(g, points))
     else:
         rates, room = np.array([f.recession(v) for v in directions]), cutoff - min(map(f, points))
     if not ((rates > 0).all() and 0 < room < np.inf):
-        return roots
+        rates, room = np.abs(directions).max(axis=1), _FAR * (np.abs(root[0, n + 1 :]).max() or 1.0)
+        beyond = np.full(len(root), -room)
+        beyond[~is_point] = rates
+        far = np.insert(root, G, beyond, axis=1)[None]
     edges = root - root[0] * is_point[:, None]
     edges[~is_point] *= room / rates[:, None]
-    return (root[0] + 2 * edges)[None]
+    return (root[0] + 2 * edges)[None], far

@@ -28,11 +28,10 @@ VALUE, CUTOFF, UNSETTLED = range(3)
 class Rules(NamedTuple):
     """The departures from the paper, each of which can be turned off to measure it."""
 
+    tight_start: bool = True
     lp_bound: bool = True
     guided_split: bool = True
-    reduction: bool = True
     local_search: bool = True
-    tight_start: bool = True
     ranges: bool = True
 
 

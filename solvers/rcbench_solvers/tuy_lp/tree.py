@@ -31,7 +31,8 @@ class Pool(NamedTuple):
         return cls(np.empty((slots, k, width)), ranges, sizes, depths, bounds, keys, np.arange(slots))
 
     def grown(self, slots: int) -> "Pool":
-        pool = Pool.sized(slots, *self.vectors.shape[1:], self.ranges.shape[2])
+        _, k, width = self.vectors.shape
+        pool = Pool.sized(slots, k, width, self.ranges.shape[2])
         for old, new in zip(self, pool):
             new[: len(old)] = old
         return pool
@@ -120,7 +121,7 @@ def explore(model: Model, space: Space, pool: Pool, root: Floats, until: int, cr
         for j in range(0 if pool.depths[slot] else k):
             if not model.alarm[0]:
                 complete(model, U[j])
-        k = pool.sizes[slot] = reduce(model, U, k, space.marks[CUTOFF], space.probe)
+        k = pool.sizes[slot] = reduce(model, U, k, space.marks[CUTOFF], pool.depths[slot], space.probe)
         if model.alarm[0]:
             counts[OPEN] += 1
             break

@@ -1,0 +1,77 @@
+"""`rcbench solve`."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from rcbench.cli.common import FAILED, OK, complain, exit_code
+from rcbench.model.errors import RcbenchError
+
+
+def command(
+    files: Annotated[list[Path], typer.Argument(help="JSON, LP, MPS or .ine files, or folders of them.")],
+    solver: Annotated[str, typer.Option(metavar="NAME", help="One that `rcbench solvers` lists.")] = "tuy-lp",
+    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For each problem.")] = None,
+    node_limit: Annotated[int | None, typer.Option(metavar="NODES", help="For each problem.")] = None,
+    memory_limit: Annotated[float | None, typer.Option(metavar="MB", help="For each problem.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Accepted; the output is always JSON.")] = False,
+) -> None:
+    """Solve problems, and print each solution as a line of JSON."""
+    from rcbench.formats import jsontext
+    from rcbench.formats.files import find_instances, load, split_name
+    from rcbench.formats.solution import to_entries
+    from rcbench.harness.solvers import find_solver, solve
+    from rcbench.model.solution import Status
+    from rcbench.model.solver import Limits
+
+    Limits(time=time_limit, nodes=node_limit, memory=memory_limit)
+    with solver_running(solver):
+        chosen = find_solver(solver)
+        if chosen.prepare is not None:
+            chosen.prepare()
+    codes = [OK]
+
+    def solved(path: Path) -> dict[str, Any]:
+        name = split_name(path)[0]
+        try:
+            problem = load(path)
+            name = problem.name
+            with solver_running(f"{path}: {solver}"):
+                solution = solve(
+                    problem, chosen, time_limit=time_limit, node_limit=node_limit, memory_limit=memory_limit
+                )
+        except RcbenchError as error:
+            complain(error)
+            codes.append(exit_code(error))
+            return {"name": name, "status": "error", "message": str(error)}
+        if solution.status == Status.ERROR:
+            complain(f"{path}: {solver}: {solution.message or 'the solver reported an error'}")
+            codes.append(FAILED)
+        return {"name": name, **to_entries(solution)}
+
+    for path in (path for file in files for path in find_instances([file])):
+        print(jsontext.inline(solved(path)), flush=True)
+    raise typer.Exit(max(codes))
+
+
+@contextmanager
+def solver_running(place: str) -> Iterator[None]:
+    """Send whatever a solver prints to stderr, and turn its exceptions into ours."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    except RcbenchError:
+        raise
+    except Exception as error:
+        raise RcbenchError(f"{place} raised {error!r}") from None
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
