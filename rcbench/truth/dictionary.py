@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from flint import fmpq, fmpz, fmpz_mat
 
@@ -12,8 +13,20 @@ from rcbench.model.rational import Vector, negative, primitive
 from rcbench.truth.budget import Budget
 from rcbench.truth.graph import Vertex, mask
 from rcbench.truth.polyhedron import Polyhedron
+from rcbench.truth.tangent import extreme_rays
 
 _FREE = -1  # The label of a column that is still one of the variables x.
+
+#: The rate of change of every slack, and then of every variable, in some direction.
+Column = list[fmpz]
+
+
+class Edge(NamedTuple):
+    """An edge's direction, the rows that stay tight on it, and those that end it."""
+
+    column: Column
+    tight: int
+    blocking: list[int]
 
 
 @dataclass(frozen=True)
@@ -34,7 +47,7 @@ class Dictionary:
     order: tuple[int, ...]
 
     @cached_property
-    def columns(self) -> list[list[fmpz]]:
+    def columns(self) -> list[Column]:
         return self.table.tolist()
 
     @cached_property
@@ -46,20 +59,27 @@ class Dictionary:
             tuple([fmpq(a, self.det) for a in self.columns[0][len(self.order) :]]), mask(self.tight)
         )
 
-    def far_end(self, k: int, blocking: list[int]) -> Vertex:
-        """The vertex at which column k meets its blocking rows."""
-        slack, rate, m = self.columns[0][blocking[0]], self.columns[k][blocking[0]], len(self.order)
-        pairs = zip(self.columns[0][m:], self.columns[k][m:])
+    def edges(self, budget: Budget) -> Iterator[Edge]:
+        """Each edge at this vertex, once."""
+        columns = self.columns[1:]
+        if columns and (extra := [i for i in self.tight if i not in self.basis]):
+            rays = extreme_rays([[int(column[i]) for column in columns] for i in extra], len(columns), budget)
+            columns = (fmpz_mat([[0, *ray] for ray in rays]) * self.table).tolist() if rays else []
+        for column in columns:
+            yield self.edge(column)
+
+    def edge(self, column: Column) -> Edge:
+        return Edge(column, mask([i for i in self.tight if not column[i]]), self.blocking_rows(column))
+
+    def far_end(self, edge: Edge) -> Vertex:
+        row, m = edge.blocking[0], len(self.order)
+        slack, rate = self.columns[0][row], edge.column[row]
+        pairs = zip(self.columns[0][m:], edge.column[m:])
         point = tuple([fmpq(a * rate - b * slack, self.det * rate) for a, b in pairs])
-        return Vertex(point, self.edge_mask(k) | mask(blocking))
+        return Vertex(point, edge.tight | mask(edge.blocking))
 
-    def direction(self, k: int) -> Vector:
-        return primitive([fmpq(a) for a in self.columns[k][len(self.order) :]])
-
-    def edge_mask(self, k: int) -> int:
-        """The rows that stay tight along column k."""
-        column = self.columns[k]
-        return mask([i for i in self.tight if not column[i]])
+    def direction(self, column: Column) -> Vector:
+        return primitive([fmpq(a) for a in column[len(self.order) :]])
 
     def pivot(self, k: int, row: int) -> Dictionary:
         """Release column k's row and make `row` tight. The division is exact (Bareiss)."""
@@ -73,19 +93,20 @@ class Dictionary:
         table = (table * pivot - update) / (self.det if pivot > 0 else -self.det)
         return Dictionary(table, abs(pivot), (*self.basis[: k - 1], row, *self.basis[k:]), self.order)
 
-    def moved_to(self, basis: Iterable[int]) -> Dictionary:
-        """The dictionary of another basis, by one pivot for each row in which they differ."""
-        wanted, result = set(basis), self
-        for row in wanted.difference(self.basis):
-            k = next(k for k, i in enumerate(result.basis, 1) if i not in wanted and result.table[k, row])
-            result = result.pivot(k, row)
+    def moved_to(self, rows: Iterable[int]) -> Dictionary:
+        """A dictionary whose basis lies among these rows, which must pin down a point."""
+        wanted, result = set(rows), self
+        entering = sorted(wanted.difference(self.basis))
+        for k, row in enumerate(self.basis, 1):
+            if row not in wanted:
+                result = result.pivot(k, next(i for i in entering if result.table[k, i]))
         return result
 
-    def blocking_rows(self, k: int) -> list[int]:
-        """The ratio test: the rows that column k meets first. There are none on an unbounded edge."""
+    def blocking_rows(self, column: Column) -> list[int]:
+        """The ratio test: the rows that a column meets first. There are none on an unbounded edge."""
         rows: list[int] = []
         best_slack = best_rate = zero = fmpz(0)
-        for i, slack, rate in zip(range(len(self.order)), self.columns[0], self.columns[k]):
+        for i, slack, rate in zip(range(len(self.order)), self.columns[0], column):
             if rate < zero:
                 here, best = slack * best_rate, best_slack * rate
                 if here > best or not rows:
@@ -107,14 +128,6 @@ class Dictionary:
                 least = min(ratios)
                 rows = [i for i, ratio in zip(rows, ratios) if ratio == least]
         return rows[0]
-
-    def steps(self) -> Iterator[tuple[int, int | None, bool]]:
-        """For each column: its number, its pivot row if it has one, and whether it leaves the vertex."""
-        for k in range(1, len(self.basis) + 1):
-            if rows := self.blocking_rows(k):
-                yield k, self.first_blocking(k, rows), bool(self.columns[0][rows[0]])
-            else:
-                yield k, None, True
 
 
 def first_dictionary(polyhedron: Polyhedron, budget: Budget) -> Dictionary | None:

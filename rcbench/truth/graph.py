@@ -14,6 +14,10 @@ def mask(rows: Iterable[int]) -> int:
     return sum([1 << i for i in rows])
 
 
+def rows_of(bits: int) -> list[int]:
+    return [i for i in range(bits.bit_length()) if bits >> i & 1]
+
+
 class Vertex(NamedTuple):
     point: Vector
     tight: int

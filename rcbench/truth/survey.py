@@ -10,9 +10,16 @@ from rcbench.truth.graph import Graph
 from rcbench.truth.polyhedron import Polyhedron
 from rcbench.truth.walk import plain_walk
 
-# The plain walk takes about as long for this many bases as loading the compiled one takes, or as
-# starting it takes once loaded.
-_COLD_BASES, _WARM_BASES = 3000, 150
+# The plain walk finds about this many vertices in the time that the compiled one takes to load, or to
+# start once it is loaded.
+_COLD_VERTICES, _WARM_VERTICES = 3000, 150
+_MAX_SPARE_ROWS = 8
+
+
+def _suits_compiled(vertices: set[int], dimension: int) -> bool:
+    """The compiled walk visits every basis of a degenerate vertex, and each by the exact step."""
+    spare = [tight.bit_count() - dimension for tight in vertices]
+    return max(spare) <= _MAX_SPARE_ROWS and 2 * spare.count(0) > len(spare)
 
 
 class Survey:
@@ -29,8 +36,17 @@ class Survey:
     def _whole(self) -> Graph | None:
         if self.root is None:
             return Graph()
-        small = _WARM_BASES if "rcbench.truth.compiled.screen" in sys.modules else _COLD_BASES
-        return plain_walk(self.root, self.budget, None if self.plain else small)
+        dimension = len(self.root.basis)
+        next_look = _WARM_VERTICES if "rcbench.truth.compiled.screen" in sys.modules else _COLD_VERTICES
+
+        def give_up(vertices: set[int]) -> bool:
+            nonlocal next_look
+            if len(vertices) <= next_look:
+                return False
+            next_look *= 2
+            return _suits_compiled(vertices, dimension)
+
+        return plain_walk(self.root, self.budget, None if self.plain else give_up)
 
     def graph(self, f: Function, g: Function | None, *, rank_all: bool = False) -> Graph:
         """A graph that holds the optimum. With `rank_all` it can rank any value among the vertices."""

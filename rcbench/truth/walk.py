@@ -1,46 +1,39 @@
-"""The plain walk: pivot along every edge in exact arithmetic until nothing new appears.
+"""The plain walk: follow every edge of every vertex in exact arithmetic until nothing new appears.
 
-The perturbed polyhedron is simple and its graph is connected, so closure visits all of its bases. Every
-vertex and edge of D is the limit of one of its own.
+The graph of a polyhedron with no line is connected, so closure proves that nothing is missing.
 """
 
+import dataclasses
 from collections import deque
+from collections.abc import Callable
 
 from rcbench.truth.budget import Budget
 from rcbench.truth.dictionary import Dictionary
-from rcbench.truth.graph import Graph, Ray, mask
+from rcbench.truth.graph import Graph, Ray, mask, rows_of
 
 
-def plain_walk(root: Dictionary, budget: Budget, max_bases: int | None = None) -> Graph | None:
-    """The whole graph, or None where there are more than `max_bases` bases."""
-    graph = Graph()
-    first_end: dict[int, int] = {}
-    seen = {mask(root.basis)}
-    waiting: deque[tuple[Dictionary, int, int]] = deque()
-    current = root
-    while True:
-        here, basis = mask(current.tight), mask(current.basis)
-        if here not in graph.vertices:
-            graph.vertices[here] = current.vertex()
+def plain_walk(
+    root: Dictionary, budget: Budget, give_up: Callable[[set[int]], bool] | None = None
+) -> Graph | None:
+    """The whole graph, or None once `give_up` holds of the vertices found so far."""
+    graph, seen = Graph(), {mask(root.tight)}
+    waiting = deque([(root, mask(root.tight))])
+    while waiting:
+        neighbour, here = waiting.popleft()
+        current = neighbour.moved_to(rows_of(here))
+        vertex = graph.vertices[here] = current.vertex()
         # The queue holds this copy, without the lists that `current` caches.
-        bare = Dictionary(current.table, current.det, current.basis, current.order)
-        for k, row, moves in current.steps():
-            kept = basis ^ 1 << current.basis[k - 1]
-            edge = kept if here == basis else current.edge_mask(k)
-            if row is None:
-                graph.rays[edge] = Ray(graph.vertices[here], current.direction(k), edge)
+        bare = dataclasses.replace(current)
+        for column, tight, blocking in current.edges(budget):
+            if not blocking:
+                graph.rays[tight] = Ray(vertex, current.direction(column), tight)
                 continue
-            if moves and first_end.setdefault(edge, here) != here:
-                graph.add_edge(first_end[edge], here)
-            if kept | 1 << row not in seen:
-                seen.add(kept | 1 << row)
-                waiting.append((bare, k, row))
-        budget.check(len(graph.vertices))
-        if max_bases is not None and len(seen) > max_bases:
+            graph.add_edge(here, there := tight | mask(blocking))
+            if there not in seen:
+                seen.add(there)
+                waiting.append((bare, there))
+        budget.check(len(seen))
+        if give_up is not None and give_up(seen):
             return None
-        if not waiting:
-            break
-        parent, k, row = waiting.popleft()
-        current = parent.pivot(k, row)
-    graph.vertex_count, graph.edge_count, graph.exact_steps = len(graph.vertices), len(graph.edges), len(seen)
+    graph.vertex_count, graph.edge_count, graph.exact_steps = len(seen), len(graph.edges), len(seen)
     return graph

@@ -18,7 +18,7 @@ from rcbench.truth.budget import Budget
 from rcbench.truth.candidates import tie_weights
 from rcbench.truth.compiled import kernel
 from rcbench.truth.compiled.search import Bases, Batch, Search
-from rcbench.truth.dictionary import Dictionary
+from rcbench.truth.dictionary import Dictionary, Edge
 from rcbench.truth.graph import Graph
 
 _PROBES = 24  # Enough to leave a handful of edges. Only speed depends on it.
@@ -108,11 +108,14 @@ class _Screen:
         for floor, basis, row in edges:
             if floor <= self.ceiling:
                 dictionary = self.search.exact(basis)
-                self._add_edge(dictionary, dictionary.basis.index(row) + 1)
+                self._add_edge(
+                    dictionary, dictionary.edge(dictionary.columns[dictionary.basis.index(row) + 1])
+                )
         for floor, basis in unsure:
-            for dictionary in self.search.all_bases(basis) if floor <= self.ceiling else ():
-                for k in range(1, len(basis) + 1):
-                    self._add_edge(dictionary, k)
+            if floor <= self.ceiling:
+                dictionary = self.search.exact(basis)
+                for edge in dictionary.edges(self.search.budget):
+                    self._add_edge(dictionary, edge)
 
     def _low_vertices(self) -> Iterator[tuple[Floats, Bases]]:
         size = max(1, _POINTS // (self.search.dimension + 1))
@@ -165,12 +168,11 @@ class _Screen:
             t = (inner + outer) / 2
         return left, floor
 
-    def _add_edge(self, dictionary: Dictionary, k: int) -> None:
-        rows, graph = dictionary.blocking_rows(k), self.search.graph
-        if rows and dictionary.columns[0][rows[0]]:
-            ends = dictionary.vertex(), dictionary.far_end(k, rows)
-            graph.vertices.update((end.tight, end) for end in ends)
-            graph.add_edge(ends[0].tight, ends[1].tight)
+    def _add_edge(self, dictionary: Dictionary, edge: Edge) -> None:
+        if edge.blocking:
+            ends = dictionary.vertex(), dictionary.far_end(edge)
+            self.search.graph.vertices.update((end.tight, end) for end in ends)
+            self.search.graph.add_edge(ends[0].tight, ends[1].tight)
 
     def ranking(self, low: fmpq, high: fmpq) -> tuple[int, list[Vector]]:
         under, over = np.nextafter(to_float(low), -np.inf), np.nextafter(to_float(high), np.inf)

@@ -5,7 +5,6 @@ pivots, so it meets each basis once and needs no record of where it has been.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -31,12 +30,6 @@ class Batch(NamedTuple):
     bases: Bases
 
 
-@dataclass
-class _Degenerate:
-    bases: list[tuple[int, ...]] = field(default_factory=list)
-    bounded_edges: set[int] = field(default_factory=set)
-
-
 class Search:
     """Iterating gives every vertex once. It leaves the counts and the unbounded edges in `graph`."""
 
@@ -44,19 +37,13 @@ class Search:
         self.frame, self.budget, self.graph = Frame(root), budget, Graph()
         self.dimension = len(root.basis)
         self._last = root
-        self._degenerate: dict[int, _Degenerate] = {}
+        self._degenerate: set[int] = set()
         self._edge_ends = 0
 
-    def exact(self, basis: Bases | tuple[int, ...]) -> Dictionary:
+    def exact(self, basis: Bases) -> Dictionary:
         self.budget.check(self.graph.vertex_count)
         self._last = self._last.moved_to(map(int, basis))
         return self._last
-
-    def all_bases(self, basis: Bases) -> Iterator[Dictionary]:
-        """The dictionaries whose columns give all the edges at this basis's vertex."""
-        first = self.exact(basis)
-        shared = self._degenerate.get(mask(first.tight))
-        return iter([first]) if shared is None else map(self.exact, shared.bases)
 
     def __iter__(self) -> Iterator[Batch]:
         d, graph = self.dimension, self.graph
@@ -88,11 +75,10 @@ class Search:
             while stack:
                 current = stack.pop()
                 self.budget.check(self.graph.vertex_count)
-                steps = list(current.steps())
-                if self._record(current, steps):
+                if self._record(current):
                     points.append(current.vertex().point)
                     bases.append(current.basis)
-                for child in self._children(current, steps):
+                for child in self._children(current):
                     if len(child.tight) > self.dimension:
                         stack.append(child)
                     else:
@@ -103,36 +89,32 @@ class Search:
         if points:
             yield _rounded(points, bases)
 
-    def _record(self, current: Dictionary, steps: list[tuple[int, int | None, bool]]) -> bool:
-        """Count what is new at this basis. True where its vertex is."""
+    def _record(self, current: Dictionary) -> bool:
+        """Count this basis's vertex and its edges, unless another basis has already. True where it is new."""
         graph, here = self.graph, mask(current.tight)
         graph.exact_steps += 1
-        seen = _Degenerate()
+        if here in self._degenerate:
+            return False
         if len(current.tight) > self.dimension:
-            seen = self._degenerate.setdefault(here, seen)
-        seen.bases.append(current.basis)
-        for k, row, moves in steps:
-            if row is None:
-                start = graph.vertices.setdefault(here, current.vertex())
-                edge = current.edge_mask(k)
-                graph.rays[edge] = Ray(start, current.direction(k), edge)
-            elif moves and (edge := current.edge_mask(k)) not in seen.bounded_edges:
-                seen.bounded_edges.add(edge)
+            self._degenerate.add(here)
+        for column, tight, blocking in current.edges(self.budget):
+            if blocking:
                 self._edge_ends += 1
-        graph.vertex_count += len(seen.bases) == 1
-        return len(seen.bases) == 1
+            else:
+                start = graph.vertices.setdefault(here, current.vertex())
+                graph.rays[tight] = Ray(start, current.direction(column), tight)
+        graph.vertex_count += 1
+        return True
 
-    def _children(
-        self, current: Dictionary, steps: list[tuple[int, int | None, bool]]
-    ) -> Iterator[Dictionary]:
+    def _children(self, current: Dictionary) -> Iterator[Dictionary]:
         """The neighbours whose least falling row is the one that has just become tight."""
         costs, columns = self.frame.reduced_costs(current), current.columns
-        for j, row, _ in steps:
-            if row is None or costs[j] <= 0:
-                continue
-            earlier = (k for k, label in enumerate(current.basis, 1) if label < row and k != j)
-            if all(costs[j] * columns[k][row] >= costs[k] * columns[j][row] for k in earlier):
-                yield current.pivot(j, row)
+        for j in range(1, len(columns)):
+            if costs[j] > 0 and (rows := current.blocking_rows(columns[j])):
+                row = current.first_blocking(j, rows)
+                earlier = (k for k, label in enumerate(current.basis, 1) if label < row and k != j)
+                if all(costs[j] * columns[k][row] >= costs[k] * columns[j][row] for k in earlier):
+                    yield current.pivot(j, row)
 
 
 def _rounded(points: list[Vector], bases: list[tuple[int, ...]]) -> Batch:
