@@ -17,7 +17,7 @@ from rcbench_solvers.common.tolerances import GAP
 if TYPE_CHECKING:
     from rcbench_solvers.common.multistart import Multistart
 
-_STEPS = 100
+_STEPS = 30
 
 
 def _descend(search: Multistart, x: Floats, reach: float) -> None:

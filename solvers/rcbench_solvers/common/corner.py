@@ -4,54 +4,20 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
-from rcbench.model.problem import FloatRegion
 from rcbench.model.rational import Floats
 from rcbench_solvers.common import pivoting
 from rcbench_solvers.common.budget import Budget
 from rcbench_solvers.common.compiled import Integers
 from rcbench_solvers.common.pivoting import FREE, SOLVED
-from rcbench_solvers.common.tolerances import FEASIBLE, PIVOT, ZERO
+from rcbench_solvers.common.rows import Rows
+from rcbench_solvers.common.tolerances import FEASIBLE, PIVOT
 
 
 class NumericalTrouble(Exception):
     """Floating point cannot settle a step, so nothing may be claimed."""
-
-
-@dataclass(frozen=True)
-class Rows:
-    """D as h(x, t) = H (x, t) >= 0 at t = 1: the paper's (6), with each row scaled by a power of two.
-
-    The order is A_ub, the upper bounds, the lower bounds, A_eq, and A_eq with the other sign.
-    """
-
-    H: Floats
-    lower: Integers
-    upper: Integers
-    equalities: Integers
-
-    @classmethod
-    def of(cls, D: FloatRegion) -> Rows:
-        unit, high, low = np.eye(len(D.lower)), np.isfinite(D.upper), np.isfinite(D.lower)
-        A = np.vstack([-D.A_ub, -unit[high], unit[low], -D.A_eq, D.A_eq])
-        b = np.concatenate([D.b_ub, D.upper[high], -D.lower[low], D.b_eq, -D.b_eq])
-        exponents = np.frexp(np.abs(A).max(axis=1, initial=0.0))[1]
-        ends = np.cumsum([len(D.b_ub), high.sum(), low.sum(), len(D.b_eq)])
-        upper, lower, equalities = (np.arange(start, end) for start, end in pairwise(ends))
-        return cls(np.ldexp(np.column_stack([A, b]), 1 - exponents[:, None]), lower, upper, equalities)
-
-    @property
-    def n(self) -> int:
-        return self.H.shape[1] - 1
-
-    def values(self, Y: Floats) -> Floats:
-        """h at each vector (x, t) of Y, with rounding set to zero."""
-        h, size = Y @ self.H.T, np.abs(Y)
-        noise = ZERO * (size @ np.abs(self.H.T) + 0.01 * size[:, :-1].max(axis=1, keepdims=True))
-        return np.where(np.abs(h) > noise, h, 0.0)
 
 
 @dataclass
@@ -67,15 +33,15 @@ class Corner:
     def at(cls, rows: Rows, tight: Integers, solved: Integers, budget: Budget) -> Corner:
         """The cone on the first independent rows of `tight`, within the equalities `solved` (Remark 2)."""
         first = rows.n + 1
-        Y = np.roll(np.eye(first), 1, axis=0)
-        V = np.hstack([Y, np.roll(rows.H.T, 1, axis=0), np.zeros((first, 1))])
+        V = np.zeros((first, first + len(rows.H) + 1))
+        V[0, rows.n], V[0, first:-1] = 1.0, rows.H[:, -1]
+        V[1:, : rows.n], V[1:, first:-1] = np.diag(rows.units), (rows.H[:, :-1] * rows.units).T
         basis = np.full(first, FREE)
         pivoting.eliminate(V, basis, solved + first, budget.alarm)
         V, basis = V[basis == FREE], basis[basis == FREE]
         pivoting.eliminate(V, basis, tight + first, budget.alarm)
         budget.check()
         V[:, first:-1] = rows.values(V[:, :first])
-        V[:, solved + first] = 0.0 if len(V) + len(solved) == first else V[:, solved + first]
         bounded = np.flatnonzero(basis != FREE)
         V[:, basis[bounded]] = 0.0
         V[bounded, basis[bounded]] = 1.0

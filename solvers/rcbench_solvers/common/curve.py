@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import brentq
 
+from rcbench.model.errors import InputError
 from rcbench.model.kinds import Function
 from rcbench.model.rational import Floats
 from rcbench_solvers.common.tolerances import ZERO
@@ -31,7 +32,10 @@ class Curve:
                 self._slopes += np.abs(np.atleast_2d(getattr(function.floats, name))).max(axis=0)
 
     def __call__(self, x: Floats) -> float:
-        return float(self.function(np.maximum(x, self.lower) if self.confined else x))
+        value = float(self.function(np.maximum(x, self.lower) if self.confined else x))
+        if math.isnan(value) and not isinstance(self.function, Function):
+            raise InputError(f"f or g is nan at {x.tolist()}; both must be defined above the lower bounds")
+        return value
 
     def size(self, x: Floats) -> float:
         """About how large the terms of the value at x are, judged by the values at two points beside it."""
@@ -51,7 +55,10 @@ class Curve:
 
     def _estimated_recession(self, v: Floats) -> float:
         start = np.where(np.isfinite(self.lower), self.lower, 0.0)
-        near, far = ((self(start + 2 * t * v) - self(start + t * v)) / t for t in (_FAR, _FAR**2))
+        values = [self(start + t * v) for t in (_FAR, 2 * _FAR, _FAR**2, 2 * _FAR**2)]
+        if math.isinf(values[-1]):
+            return values[-1]
+        near, far = (values[1] - values[0]) / _FAR, (values[3] - values[2]) / _FAR**2
         noise = 100 * ZERO * self.size(start + _FAR**2 * v) / _FAR**2
         if abs(far) < abs(near) / 2 or abs(far) <= noise < math.inf:
             return 0.0

@@ -19,6 +19,7 @@ from rcbench_solvers.common.curve import Curve
 from rcbench_solvers.common.tolerances import FEASIBLE
 
 STARTS = 20
+_HUGE = 1e15  # A method that gets this far has diverged, and its rows can no longer be checked.
 
 
 def _unit_rows(A: Floats, b: Floats) -> tuple[Floats, Floats]:
@@ -66,12 +67,12 @@ class Multistart:
         allowed = FEASIBLE * np.abs(x).sum()
         misses = np.concatenate([self.A_ub @ x - self.b_ub, np.abs(self.A_eq @ x - self.b_eq)])
         feasible = bool(
-            np.isfinite(x).all()
+            (np.abs(x) < _HUGE).all()
             and (misses <= min(allowed, 1000 * FEASIBLE)).all()
             and (self._g is None or self._g.rounded(x, FEASIBLE) >= 0)
             and (self.problem.g is None or self.problem.g(x) >= -1000 * FEASIBLE)
         )
-        if feasible and (value := self.problem.f(x)) < self.value:
+        if feasible and -math.inf < (value := self.problem.f(x)) < self.value:
             self.x, self.value = x, value
         return feasible
 

@@ -16,11 +16,14 @@ from rcbench.model.problem import FloatRegion
 from rcbench.model.rational import Floats, from_float
 from rcbench.model.solution import Solution, Status
 from rcbench_solvers.common.budget import Budget, LimitReached
-from rcbench_solvers.common.corner import Corner, NumericalTrouble, Rows
+from rcbench_solvers.common.corner import Corner, NumericalTrouble
 from rcbench_solvers.common.curve import Curve
+from rcbench_solvers.common.rows import Rows
+from rcbench_solvers.common.tangency import concavity_cut, in_hole
 from rcbench_solvers.common.tolerances import FEASIBLE, GAP, HOLE, HOLE_STRICT
 
 NEITHER = "neither condition A nor B holds, and f falls along a direction of D that the method cannot settle"
+_SEARCHES = 5
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,15 @@ class Program:
     @property
     def confined(self) -> bool:
         return self.f.confined or (self.g is not None and self.g.confined)
+
+    def vertex(self, budget: Budget, work: Counter[str]) -> Corner | None:
+        """A vertex of D, or None where D is empty."""
+        return Corner.of_bounds(self.rows, budget).vertex(budget, work)
+
+    def with_row(self, a: Floats, b: float) -> Program:
+        """The same f and g on the part of D where a.x <= b."""
+        D = dataclasses.replace(self.D, A_ub=np.vstack([self.D.A_ub, a]), b_ub=np.append(self.D.b_ub, b))
+        return Program(D, self.f, self.g)
 
     def shifted(self, origin: Floats) -> Program:
         """The same problem in x - origin. f and g are moved exactly, or their constants would cancel."""
@@ -84,21 +96,32 @@ Search = Callable[[Program, Corner, float, Budget, Progress], None]
 
 def run(search: Search, program: Program, budget: Budget, *, centre: bool = True) -> Solution:
     """Run a search within the budget, and claim no more than it has shown."""
-    progress, origin = Progress(work=Counter(nodes=0)), np.zeros(len(program.D.lower))
-    status, message = None, ""
+    work, origin = Counter(nodes=0), np.zeros(len(program.D.lower))
+    progress, status, message = Progress(work=work), None, ""
     try:
         with budget.ringing(), np.errstate(all="ignore"):
-            vertex = Corner.of_bounds(program.rows, budget).vertex(budget, progress.work)
-            if vertex is not None and centre and _is_far(program, vertex.point):
+            vertex = program.vertex(budget, work)
+            if vertex is None:
+                return Solution(Status.INFEASIBLE, message="D is empty", work=work)
+            if centre and _is_far(program, vertex.point):
                 origin = np.round(vertex.point)
                 program = program.shifted(origin)
-                vertex = Corner.of_bounds(program.rows, budget).vertex(budget, progress.work)
-            if vertex is None:
-                return Solution(Status.INFEASIBLE, message="D is empty", work=progress.work)
-            search(program, vertex, HOLE, budget, progress)
-            if progress.x is not None and not progress.unbounded and _in_hole(program, progress.x):
-                progress = Progress(work=progress.work)
-                search(program, vertex, HOLE_STRICT, budget, progress)
+                vertex = program.vertex(budget, work)
+            # A doubt about the tolerance on g brings a new search.
+            tolerance = HOLE
+            for _ in range(_SEARCHES):
+                progress = Progress(work=work, bound=math.inf if vertex is None else -math.inf)
+                if vertex is not None:
+                    search(program, vertex, tolerance, budget, progress)
+                if vertex is None or program.g is None or progress.x is None or progress.unbounded:
+                    break
+                if cut := concavity_cut(program.g, vertex, progress.x, budget, work):
+                    program = program.with_row(*cut)
+                    vertex = program.vertex(budget, work)
+                elif tolerance == HOLE and in_hole(program.g, program.rows, progress.x):
+                    tolerance = HOLE_STRICT
+                else:
+                    break
     except LimitReached as limit:
         status, message = Status.LIMIT, str(limit)
     except NumericalTrouble as trouble:
@@ -114,24 +137,14 @@ def _is_far(program: Program, x: Floats) -> bool:
     return bool(movable and np.abs(x).max() > 1e3 and abs(curves[-1](0 * x)) > 100 * abs(curves[-1](x)))
 
 
-def _in_hole(program: Program, x: Floats) -> bool:
-    """Whether x is in the hole, even after it is put back on the rows that it has drifted from."""
-    if program.g is None or program.g.rounded(x, HOLE_STRICT) >= 0:
-        return False
-    H, y = program.rows.H, np.append(x, 1.0)
-    tight = H[np.abs(H @ y) <= FEASIBLE * (np.abs(H) @ np.abs(y) + np.abs(x).max())]
-    x = x - np.linalg.lstsq(tight[:, :-1], tight @ y)[0]
-    return program.g.rounded(x, HOLE_STRICT) < 0
-
-
 def _conclusion(program: Program, progress: Progress, status: Status | None, message: str) -> Solution:
     work, x = progress.work, progress.x
     if progress.unbounded:
         return Solution(Status.UNBOUNDED, message="f falls without bound along a feasible ray", work=work)
     if x is not None:
         x = np.clip(x, program.D.lower, program.D.upper)
-        H, y = program.rows.H, np.append(x, 1.0)
-        if (H @ y < -100 * FEASIBLE * (np.abs(H) @ np.abs(y) + np.abs(x).max() + 1)).any():
+        y = np.append(x, 1.0)
+        if (program.rows.H @ y < -100 * FEASIBLE * (program.rows.sizes(y) + 1e-3)).any():
             return Solution(
                 status or Status.ERROR, message="rounding has carried the search out of D", work=work
             )

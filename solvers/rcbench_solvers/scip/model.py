@@ -12,7 +12,11 @@ from rcbench_solvers.common.budget import Budget
 
 
 class Formulation:
-    """The model and its variables x, within the given bounds."""
+    """The model and its variables x, within the given bounds.
+
+    The optimum is the least over `objectives`. A min_affine f gives one for each piece: with indicator
+    constraints its epigraph variable has no lower bound, and SCIP stalls on problems of two variables.
+    """
 
     def __init__(self, problem: Problem, lower: Floats, upper: Floats, budget: Budget) -> None:
         self.model, self.budget, D = Model(), budget, problem.floats
@@ -26,28 +30,34 @@ class Formulation:
         for row, side in zip(D.A_eq, D.b_eq.tolist()):
             self.model.addCons(self._affine(row) == side)
         if problem.g is not None:
-            self._require(problem.g, 1.0, 0.0)
-        if problem.f.kind == "linear":
-            self.model.setObjective(self._affine(problem.f.floats.c, problem.f.floats.k))
-        else:
-            epigraph = self.model.addVar(lb=None, obj=1.0)
-            self._require(problem.f, -1.0, epigraph)
+            self._outside_hole(problem.g)
+        self.objectives = self._objectives(problem.f)
+
+    def _objectives(self, f: Function) -> list[Any]:
+        data = f.floats
+        if f.kind == "linear":
+            return [self._affine(data.c, data.k)]
+        if f.kind == "min_affine":
+            return [self._affine(a, b) for a, b in zip(data.A, data.b)]
+        epigraph = self.model.addVar(lb=None)
+        self.model.addCons(self._smooth(f) - epigraph <= 0)
+        return [epigraph]
 
     def _affine(self, row: Floats, constant: float = 0.0) -> Any:
         self.budget.check()
         return quicksum(float(row[j]) * self.x[j] for j in np.flatnonzero(row)) + float(constant)
 
-    def _require(self, function: Function, sign: float, offset: Any) -> None:
-        """sign * function + offset >= 0, where sign * function is convex."""
-        data = function.floats
-        if function.kind in ("min_affine", "max_affine"):
-            self._one_of([sign * self._affine(a, b) + offset for a, b in zip(data.A, data.b)])
-        elif function.kind == "norm":
-            self._outside_norm(data)
+    def _outside_hole(self, g: Function) -> None:
+        if g.kind == "max_affine":
+            self._one_of([self._affine(a, b) for a, b in zip(g.floats.A, g.floats.b)])
+        elif g.kind == "norm":
+            self._outside_norm(g.floats)
         else:
-            curved = {"linear": lambda _: 0.0, "quadratic": self._quadratic, "power": self._power}
-            value = curved[function.kind](data) + self._affine(data.c, data.k)
-            self.model.addCons(sign * value + offset >= 0)
+            self.model.addCons(self._smooth(g) >= 0)
+
+    def _smooth(self, function: Function) -> Any:
+        curved = {"linear": lambda _: 0.0, "quadratic": self._quadratic, "power": self._power}
+        return curved[function.kind](function.floats) + self._affine(function.floats.c, function.floats.k)
 
     def _quadratic(self, data: Any) -> Any:
         upper = np.triu(data.Q) - np.diag(data.Q.diagonal()) / 2

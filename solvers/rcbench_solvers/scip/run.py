@@ -1,6 +1,9 @@
 """Running SCIP, and reading its answer."""
 
+import math
 from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -22,50 +25,88 @@ _STATUSES = {
 #: The check of a claim on an unbounded D looks this many times further out than SCIP's point, for at most
 #: that many nodes.
 _FAR, _FAR_NODES = 1e3, 20
+#: SCIP's own numerics/infinity and numerics/hugeval.
+_INFINITY, _HUGE = 1e20, 1e15
+_DOUBT = "SCIP said optimal, but {}; the problem may be unbounded"
 
 
 class _Failure(Exception):
     """SCIP gave up."""
 
 
+@dataclass
+class _Answer:
+    word: str = "infeasible"  #: SCIP's status.
+    x: Floats | None = None
+    bound: float = -math.inf
+
+
 def solve(problem: Problem, limits: Limits) -> Solution:
-    budget, work, D = Budget(limits), Counter(nodes=0), problem.floats
+    budget, work, D, answer = Budget(limits), Counter(nodes=0), problem.floats, _Answer()
     try:
         formulation = Formulation(problem, D.lower, D.upper, budget)
-        model = formulation.model
         if limits.memory is not None:
-            model.setParam("limits/memory", min(limits.memory, 2.0**40))
-        word = _optimise(model, budget, work)
-        x, bound = _point(formulation), model.getDualbound()
-        if word == "inforunbd":
-            word, x, bound = _infeasible_or_unbounded(model, budget, work), None, -np.inf
+            formulation.model.setParam("limits/memory", min(limits.memory, 2.0**40))
+        _minimise(formulation, answer, budget, work)
+        status, message = _STATUSES.get(answer.word, Status.LIMIT), f"SCIP's status is {answer.word}"
     except LimitReached as limit:
-        return Solution(Status.LIMIT, message=str(limit), work=work)
+        status, message = Status.LIMIT, str(limit)
     except _Failure as failure:
         return Solution(Status.ERROR, message=str(failure), work=work)
-    status, message = _STATUSES.get(word, Status.LIMIT), f"SCIP's status is {word}"
     if status in (Status.INFEASIBLE, Status.UNBOUNDED):
         return Solution(status, message=message, work=work)
-    if (
-        status == Status.OPTIMAL
-        and x is not None
-        and (far := _better_far_point(problem, x, budget, work)) is not None
-    ):
-        status, x, bound = Status.FEASIBLE, far, -np.inf
-        message = "SCIP said optimal, but within wide bounds it finds a better point; (P) may be unbounded"
+    x, bound = answer.x, answer.bound
+    if status == Status.OPTIMAL and x is not None and _may_be_unbounded(problem):
+        if problem.f(x) < -_HUGE:
+            status, bound, message = (
+                Status.FEASIBLE,
+                -math.inf,
+                _DOUBT.format("its value is next to infinite"),
+            )
+        elif (far := _better_far_point(problem, x, budget, work)) is not None:
+            status, x, bound = Status.FEASIBLE, far, -math.inf
+            message = _DOUBT.format("within wide bounds it finds a better point")
     return Solution(
         status,
         x=x,
         objective=None if x is None else problem.f(x),
-        lower_bound=bound if abs(bound) < model.infinity() else None,
+        lower_bound=bound if abs(bound) < _INFINITY else None,
         message=message,
         work=work,
     )
 
 
-def _optimise(model: Any, budget: Budget, work: Counter[str], nodes: float = np.inf) -> str:
-    budget.check()
-    model.setParam("limits/time", min(budget.seconds, model.infinity()))
+def _minimise(
+    formulation: Formulation,
+    answer: _Answer,
+    budget: Budget,
+    work: Counter[str],
+    target: float = _INFINITY,
+    nodes: float = math.inf,
+) -> None:
+    """Take the objectives in turn, each with the best value so far as its limit."""
+    model, bound = formulation.model, math.inf
+    for number, objective in enumerate(formulation.objectives, 1):
+        model.freeTransform()
+        model.setObjective(objective)
+        model.setObjlimit(target)
+        word = _optimise(model, budget, work, nodes)
+        if model.getNSols() and model.getSolObjVal(best := model.getBestSol()) < target:
+            answer.x, target = _point(formulation, best), model.getSolObjVal(best)
+        bound = min(bound, target, math.inf if word == "infeasible" else model.getDualbound())
+        if word == "inforunbd":
+            word = _infeasible_or_unbounded(model, budget, work)
+        if number == len(formulation.objectives):
+            answer.bound = bound
+        if word != "infeasible":
+            answer.word = word
+        if word not in ("optimal", "gaplimit", "infeasible"):
+            return
+
+
+def _optimise(model: Any, budget: Budget, work: Counter[str], nodes: float = math.inf) -> str:
+    budget.check(work["nodes"])
+    model.setParam("limits/time", min(budget.seconds, _INFINITY))
     if (nodes := min(nodes, budget.nodes - work["nodes"])) < 2**62:
         model.setParam("limits/totalnodes", int(nodes))
     try:
@@ -80,39 +121,32 @@ def _optimise(model: Any, budget: Budget, work: Counter[str], nodes: float = np.
     return str(model.getStatus())
 
 
-def _point(formulation: Formulation) -> Floats | None:
-    if not formulation.model.getNSols():
-        return None
-    best: Any = formulation.model.getBestSol()
-    return np.array([best[x] for x in formulation.x])
+def _point(formulation: Formulation, solution: Any) -> Floats:
+    return np.array([solution[x] for x in formulation.x])
 
 
 def _infeasible_or_unbounded(model: Any, budget: Budget, work: Counter[str]) -> str:
     model.freeTransform()
     model.setObjective(0.0)
+    model.setObjlimit(_INFINITY)
     word = _optimise(model, budget, work)
     return "unbounded" if word == "optimal" else word
 
 
-def _better_far_point(problem: Problem, x: Floats, budget: Budget, work: Counter[str]) -> Floats | None:
-    """A point that refutes `optimal`, which SCIP has said of unbounded problems with nonconvex terms."""
-    D, value = problem.floats, problem.f(x)
+def _may_be_unbounded(problem: Problem) -> bool:
+    """With unbounded variables in nonconvex terms, SCIP says `optimal` of some unbounded problems."""
     curved = any(h is not None and h.kind in ("quadratic", "norm", "power") for h in (problem.f, problem.g))
-    if not curved or _is_bounded(D):
-        return None
+    return curved and not _is_bounded(problem.floats)
+
+
+def _better_far_point(problem: Problem, x: Floats, budget: Budget, work: Counter[str]) -> Floats | None:
+    D, value = problem.floats, problem.f(x)
     reach = _FAR * (1 + np.abs(x).max())
-    target = value - 1e-2 * max(1.0, abs(value))
-    try:
-        formulation = Formulation(
-            problem, np.maximum(D.lower, x - reach), np.minimum(D.upper, x + reach), budget
-        )
-        formulation.model.setObjlimit(target)
-        formulation.model.setParam("limits/solutions", 1)
-        _optimise(formulation.model, budget, work, _FAR_NODES)
-    except (LimitReached, _Failure):
-        return None
-    far = _point(formulation)
-    return far if far is not None and problem.f(far) < target else None
+    target, far = value - 1e-2 * max(1.0, abs(value)), _Answer()
+    with suppress(LimitReached, _Failure):
+        lower, upper = np.maximum(D.lower, x - reach), np.minimum(D.upper, x + reach)
+        _minimise(Formulation(problem, lower, upper, budget), far, budget, work, target, _FAR_NODES)
+    return far.x if far.x is not None and problem.f(far.x) < target else None
 
 
 def _is_bounded(D: FloatRegion) -> bool:

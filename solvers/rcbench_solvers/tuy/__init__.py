@@ -68,6 +68,8 @@ def minimise(
 
     if unknown := set(D) - {"A_ub", "b_ub", "A_eq", "b_eq", "bounds"}:
         raise InputError(f"unknown argument {min(unknown)!r}; D takes A_ub, b_ub, A_eq, b_eq and bounds")
+    if not isinstance(n, int | np.integer) or n < 1:
+        raise InputError(f"n must be a positive whole number, not {n!r}")
     for letter, function in (("f", f), ("g", g)):
         if not callable(function) and (letter == "f" or function is not None):
             raise InputError(f"{letter} must be callable")

@@ -11,8 +11,9 @@ from rcbench.model.problem import Problem
 from rcbench.model.rational import Floats
 from rcbench.model.solver import Limits
 from rcbench_solvers.common.budget import Budget
-from rcbench_solvers.common.corner import Corner, NumericalTrouble, Rows
+from rcbench_solvers.common.corner import NumericalTrouble
 from rcbench_solvers.common.program import Program
+from rcbench_solvers.common.rows import Rows
 from rcbench_solvers.tuy.start import check_start, initial_systems
 from rcbench_solvers.tuy.system import Operations, System, Unsettled, has_point
 
@@ -42,7 +43,7 @@ def partition(problem: Problem, *, with_hole: bool, start: str | None) -> list[G
     program = Program.of(problem.floats, problem.minimisation().f, problem.g if with_hole else None)
     budget, work = Budget(Limits()), Counter[str]()
     try:
-        vertex = Corner.of_bounds(program.rows, budget).vertex(budget, work)
+        vertex = program.vertex(budget, work)
         roots = [] if vertex is None else initial_systems(program, vertex, start, budget, work)
         systems = list(terminal_systems(roots, Operations(program.g)))
     except NumericalTrouble as trouble:

@@ -46,11 +46,11 @@ def locate(n: int, space: Space, U: Floats, k: int) -> bool:
 
 
 @inner
-def _in_D(H: Floats, y: Floats) -> bool:
+def _in_D(H: Floats, units: Floats, y: Floats) -> bool:
     """By the rows themselves, since an LP's tolerance is a share of a simplex that may dwarf D."""
     length = 0.0
     for j in range(H.shape[1] - 1):
-        length = max(length, abs(y[j]))
+        length = max(length, abs(y[j]) / units[j])
     for i in range(len(H)):
         value, terms = 0.0, 1e-3 * length
         for j in range(H.shape[1]):
@@ -65,7 +65,7 @@ def offer_point(model: Model, space: Space) -> tuple[float, float]:
     """Take `space.point` if it is feasible and better. Returns f and g there, and leaves their gradients."""
     x = space.point
     f, g = -evaluate(model.minus_f, x, 1.0), evaluate(model.g, x, 1.0)
-    if f < space.marks[CUTOFF] and g >= -HOLE_STRICT * size(model.g, x) and _in_D(model.H, x):
+    if f < space.marks[CUTOFF] and g >= -HOLE_STRICT * size(model.g, x) and _in_D(model.H, model.units, x):
         _accept(space, x, f)
     return f, g
 

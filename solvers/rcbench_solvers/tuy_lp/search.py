@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from rcbench.model.kinds import Function, Linear
-from rcbench.model.problem import FloatRegion, Problem
+from rcbench.model.problem import Problem
 from rcbench.model.rational import Floats
 from rcbench.model.solution import Solution
 from rcbench.model.solver import Limits
@@ -33,11 +33,12 @@ _BATCH = 10**6
 
 
 def solve(problem: Problem, limits: Limits, rules: Rules) -> Solution:
-    budget, D, g = Budget(limits), problem.floats, problem.g
+    budget, g = Budget(limits), problem.g
     if isinstance(g, Linear):
-        A_ub, b_ub = np.vstack([D.A_ub, -g.floats.c]), np.append(D.b_ub, g.floats.k)
-        D, g = FloatRegion(A_ub, b_ub, D.A_eq, D.b_eq, D.lower, D.upper), None
-    return run(partial(_search, rules), Program.of(D, problem.f, g), budget)
+        program = Program.of(problem.floats, problem.f, None).with_row(-g.floats.c, g.floats.k)
+    else:
+        program = Program.of(problem.floats, problem.f, g)
+    return run(partial(_search, rules), program, budget)
 
 
 def _form(curve: Curve | None, sign: float, n: int) -> Form:
@@ -55,6 +56,7 @@ def _search(
     model = Model(
         n=n,
         H=program.rows.H,
+        units=program.rows.units,
         minus_f=_form(program.f, -1.0, n),
         g=_form(program.g, 1.0, n),
         has_g=program.g is not None,

@@ -38,6 +38,7 @@ class Rules(NamedTuple):
 class Model(NamedTuple):
     n: int
     H: Floats
+    units: Floats
     minus_f: Form
     g: Form
     has_g: bool

@@ -1,0 +1,63 @@
+import os
+
+import numpy as np
+import pytest
+
+import rcbench
+from rcbench import Limits
+from rcbench_solvers.common.budget import Budget, LimitReached
+from rcbench_solvers.common.forked import forked
+
+SOLVERS = ("tuy", "tuy-lp", "edges", "ccp", "slsqp", "scip")
+
+
+@pytest.fixture(scope="module")
+def hard():
+    return rcbench.generate(n=7, seed=2)
+
+
+def installed(solver):
+    if solver == "scip":
+        pytest.importorskip("pyscipopt")
+    return solver
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_a_time_limit_that_has_passed(solver, hard):
+    solution = rcbench.solve(hard[0], installed(solver), time_limit=1e-9)
+    assert solution.status == "limit" and "time" in solution.message
+
+
+@pytest.mark.parametrize("solver", ["tuy", "tuy-lp", "edges"])
+def test_a_time_limit_ends_a_search_that_would_never_end(solver):
+    B = np.random.default_rng(1).integers(-3, 4, (80, 80))
+    problem = rcbench.Problem(f=rcbench.Quadratic(-B.T @ B), bounds=(-1, 1))
+    solution = rcbench.solve(problem, solver, time_limit=0.2)
+    assert (solution.status, solution.message) == ("limit", "the time limit was reached")
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_a_node_limit(solver, hard):
+    solution = rcbench.solve(hard[0], installed(solver), node_limit=2)
+    assert (solution.status, solution.work["nodes"]) == ("limit", 2)
+
+
+def test_a_limit_leaves_the_incumbent_and_the_bound(hard):
+    problem, truth = hard
+    solution = rcbench.solve(problem, "tuy-lp", node_limit=5)
+    assert solution.status == "limit"
+    assert solution.lower_bound < truth.objective <= solution.objective + 1e-9
+
+
+@pytest.mark.parametrize("solver", ["tuy", "tuy-lp", "edges"])
+def test_a_memory_limit(solver, hard):
+    solution = rcbench.solve(hard[0], solver, memory_limit=0.02)
+    assert (solution.status, solution.message) == ("limit", "the memory limit was reached")
+
+
+def test_a_forked_task_gives_its_result_or_is_ended():
+    assert forked(os.getpid, Budget(Limits())) != os.getpid()
+    with pytest.raises(LimitReached):
+        forked(lambda: sum(range(10**15)), Budget(Limits(time=0.05)))
+    with pytest.raises(rcbench.RcbenchError, match="no result"):
+        forked(lambda: 1 / 0, Budget(Limits()))
