@@ -1,7 +1,6 @@
 """The command line. A command's module imports the heavy parts only when it runs."""
 
 import importlib
-import importlib.util
 import os
 import sys
 from typing import Annotated
@@ -35,8 +34,7 @@ def _root(
 
 
 for _name in _COMMANDS:
-    if importlib.util.find_spec(f"rcbench.cli.{_name}"):
-        app.command(_name)(importlib.import_module(f"rcbench.cli.{_name}").command)
+    app.command(_name)(importlib.import_module(f"rcbench.cli.{_name}").command)
 
 
 def main() -> None:

@@ -59,7 +59,7 @@ class Frame:
 def _typical_step(slacks: list[fmpz], rates: list[fmpz], rows: list[int]) -> int:
     """About log2 of how far a column goes before it meets a typical row."""
     steps = [slacks[i].bit_length() - rates[i].bit_length() for i in rows if slacks[i] and rates[i]]
-    return statistics.median_low(steps) - 1 if steps else 0
+    return statistics.median_high(steps) - 1 if steps else 0
 
 
 def _within_one(row: list[Any]) -> list[fmpq]:
