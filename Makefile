@@ -20,6 +20,15 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# Records HEAD, or RANGE, and builds the site even where a benchmark failed. MACHINE stands for the host name.
+RANGE ?= HEAD^!
+NAMED = $(if $(MACHINE),--machine '$(MACHINE)')
+bench: $(VENV)/.dev
+	[ -e ~/.asv-machine.json ] || $(BIN)/asv machine --yes > /dev/null
+	$(if $(MACHINE),grep -qF '"$(MACHINE)":' ~/.asv-machine.json || $(BIN)/asv machine $(NAMED))
+	$(BIN)/asv run $(NAMED) --show-stderr '$(RANGE)'; code=$$?; $(BIN)/asv publish && exit $$code
+	@echo 'To see the site: $(BIN)/asv preview'
+
 headline: $(VENV)/.dev
 	$(BIN)/python -m benchmarks.headline
 

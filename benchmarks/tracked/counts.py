@@ -1,0 +1,62 @@
+"""Exact counts of work, and of wrong and unsolved answers."""
+
+import itertools
+import traceback
+from collections.abc import Callable, Sequence
+
+from rcbench.harness.solvers import solver_names
+
+from .trials import NODE_LIMITS, OTHER_NODE_LIMIT, ROUTES, Proving, Solving, Trial
+from .workloads import SIZED, WORKLOADS, fingerprint
+
+Table = dict[tuple[str, ...], dict[str, int]]
+
+
+def _table(make: Callable[..., Trial], params: Sequence[Sequence[str]]) -> Table:
+    """Every trial once, for all of its series. One that fails is left out, and fails only those."""
+    table = {}
+    for key in itertools.product(*params):
+        try:
+            trial = make(*key)
+            tally = trial.tally(trial.run())
+            table[key] = {**tally.counts, "wrong": len(tally.wrong)}
+        except Exception:
+            traceback.print_exc()
+    return table
+
+
+def _series(count: str) -> Callable[..., int]:
+    def track(self: object, table: Table, *key: str) -> int:
+        return table[key][count]
+
+    vars(track)["unit"] = count.replace("_", " ")
+    return track
+
+
+class Solvers:
+    param_names, params = ("solver", "instances"), (solver_names(), list(WORKLOADS))
+    version = fingerprint(WORKLOADS, (NODE_LIMITS, OTHER_NODE_LIMIT))
+    timeout = 900
+
+    def setup_cache(self) -> Table:
+        return _table(Solving, self.params)
+
+    track_nodes = _series("nodes")
+    track_lp_solves = _series("lp_solves")
+    track_pivots = _series("pivots")
+    track_iterations = _series("iterations")
+    track_unsolved = _series("unsolved")
+    track_wrong = _series("wrong")
+
+
+class Truth:
+    param_names, params = ("route", "instances"), (ROUTES, list(SIZED))
+    version = fingerprint(SIZED)
+    timeout = 900
+
+    def setup_cache(self) -> Table:
+        return _table(Proving, self.params)
+
+    track_steps = _series("steps")
+    track_exact_steps = _series("exact_steps")
+    track_wrong = _series("wrong")
