@@ -15,8 +15,11 @@ from numba import njit
 
 EPSILON = 2.0**-52
 _INFLATE = 1 + 2.0**-30  # Pays for rounding in the bounds themselves, in sums of up to a million terms.
-_STALE = 1e-8  # A dictionary is built afresh once its vertex is no surer than this. Only speed depends on it.
+_STALE = (
+    1e-9  # A dictionary is measured again once its vertex is no surer than this. Only speed depends on it.
+)
 _HUGE = 1e100  # Below this, no product overflows and no quotient loses more to underflow than is allowed for.
+_CHAIN = 8  # Dictionaries reached from one another before a fresh start. Only speed depends on it.
 DOUBT = -1
 _NONE: Any = np.int64(0)  # A literal 0 would have its callees compiled twice.
 
@@ -228,8 +231,13 @@ def _coordinates(s: State, level: int, j: int, length: float, Y: Any, index: int
 
 
 @_compiled
-def _is_fresh(s: State, level: int) -> bool:
-    return s.error[0] < _STALE * s.size[level, 0]
+def _refreshed_bound(s: State, level: int) -> float:
+    """`_bound`, after measuring the residuals again if the carried ones have grown."""
+    reach = _bound(s, level)
+    if s.error[0] < _STALE * s.size[level, 0]:
+        return reach
+    _measure(s, level)
+    return _bound(s, level)
 
 
 @_entry
@@ -255,10 +263,7 @@ def search(s: State, cursor: Any, pending: Any, Y: Any, errors: Any, bases: Any,
             last = s.remaining[level]
             _pivot(s, level, level + 1, s.children[level, last, 0], s.children[level, last, 1])
             _copy_basis(s, level + 1, bases, count)
-            reach = _bound(s, level + 1)
-            if not _is_fresh(s, level + 1):
-                _measure(s, level + 1)
-                reach = _bound(s, level + 1)
+            reach = _refreshed_bound(s, level + 1)
             if reach:
                 children = _find_children(s, level + 1, reach)
         level += 1
@@ -283,20 +288,20 @@ def search(s: State, cursor: Any, pending: Any, Y: Any, errors: Any, bases: Any,
 @_compiled
 def _ends(s: State, Y: Any, errors: Any, released: Any, index: int) -> bool:
     """Write the vertex at level 0 and the far end of each of its edges, by (7). False on any doubt."""
-    reach, columns = _bound(s, 0), s.T.shape[1]
+    reach, columns = _refreshed_bound(s, _NONE), s.T.shape[1]
     if not reach:
         return False
     for j in range(columns):
         length = drift = 0.0
         if j:
-            r = _ratio_test(s, 0, j, reach)
+            r = _ratio_test(s, _NONE, j, reach)
             if r == DOUBT:
                 return False
             length = 1.0 / (s.T[0, j, r] * s.inverse[r])
-            drift = reach * (s.error[0] + s.error[j] * length) + 8.0 * EPSILON
+            drift = -2.0 * s.inverse[r] * (s.error[0] + s.error[j] * length) + 8.0 * EPSILON
             if not drift < 0.25:
                 return False
-        _coordinates(s, 0, j, length, Y, index * columns + j)
+        _coordinates(s, _NONE, j, length, Y, index * columns + j)
         rounding = (columns + 6) * EPSILON * (s.size[0, 0] + length * s.size[0, j])
         errors[index * columns + j] = (
             s.error[0] + 2.0 * length * (s.error[j] + drift * s.size[0, j]) + rounding
@@ -309,13 +314,12 @@ def _ends(s: State, Y: Any, errors: Any, released: Any, index: int) -> bool:
 def neighbours(s: State, bases: Any, Y: Any, errors: Any, released: Any, sure: Any) -> None:
     """For each basis: its vertex, the other end of each edge, and the row that the edge releases."""
     for index in range(len(bases)):
-        # Bases come in the order of the search, so the last dictionary is a pivot or two away.
-        sure[index] = index > 0 and sure[index - 1] and _reach(s, 0, bases, index, False)
-        if sure[index]:
-            _bound(s, 0)
-            sure[index] = _is_fresh(s, 0) and _ends(s, Y, errors, released, index)
-        if not sure[index]:
-            sure[index] = _reach(s, 0, bases, index, True) and _ends(s, Y, errors, released, index)
+        sure[index] = False
+        # Bases come in the order of the search, so the last dictionary is often a pivot or two away.
+        for attempt in range(0 if index % _CHAIN and sure[index - 1] else 1, 2):
+            if _reach(s, _NONE, bases, index, attempt == 1) and _ends(s, Y, errors, released, index):
+                sure[index] = True
+                break
 
 
 def new_state(first: Any, first_tight: list[int], first_loose: list[int], levels: int) -> State:

@@ -43,7 +43,7 @@ def screened_graph(
         screen = _Screen(Search(root, budget), Linear(tie_weights(f.n)) if level else f, g)
         for batch in screen.search:
             screen.add(batch, rank_all, np.min_scalar_type(len(root.order)))
-        if g is not None and screen.any_outside and not level:
+        if g is not None and not level:
             screen.add_crossings(g)
         screen.add_vertices()
     graph = screen.search.graph
@@ -66,18 +66,16 @@ class _Screen:
         self.search, self.f, self.g = search, f, g
         self.ceiling = np.inf
         self.kept: list[_Kept] = []
-        self.any_outside = False
 
     def add(self, batch: Batch, rank_all: bool, row_type: np.dtype) -> None:
         low, high = _interval(self.f, batch.X, batch.radius)
-        keep = np.flatnonzero((low <= self.ceiling) | rank_all)
-        side = np.ones(len(keep), np.int8)
+        side = np.ones(len(low), np.int8)
         if self.g is not None:
-            below, above = _interval(self.g, batch.X[:, keep], batch.radius[keep])
+            below, above = _interval(self.g, batch.X, batch.radius)
             side = (below > 0).astype(np.int8) - (above < 0)
-        self.any_outside |= bool((side >= 0).any())
-        self.ceiling = high[keep][side > 0].min(initial=self.ceiling)
-        self.kept.append(_Kept(low[keep], high[keep], side, batch.bases[keep].astype(row_type)))
+        self.ceiling = high[side > 0].min(initial=self.ceiling)
+        keep = np.flatnonzero((low <= self.ceiling) | rank_all | ((side >= 0) & (self.g is not None)))
+        self.kept.append(_Kept(low[keep], high[keep], side[keep], batch.bases[keep].astype(row_type)))
 
     def add_vertices(self) -> None:
         for kept in self.kept:
@@ -86,53 +84,57 @@ class _Screen:
                 self.search.graph.vertices[vertex.tight] = vertex
 
     def add_crossings(self, g: Function) -> None:
-        """A crossing can be optimal only on an edge from an infeasible vertex below the ceiling."""
-        unsure: list[tuple[float, Bases]] = []
+        """An optimal crossing joins a feasible vertex to an infeasible one that is below the ceiling.
+
+        Such edges are sought from whichever kind of end is the rarer.
+        """
+        inside = [(kept.side <= 0) & (kept.low <= self.ceiling) for kept in self.kept]
+        outside = [kept.side >= 0 for kept in self.kept]
+        outwards = sum(map(np.count_nonzero, inside)) <= sum(map(np.count_nonzero, outside))
+        unsure: list[Bases] = []
         edges: list[tuple[float, Bases, int]] = []
-        for low, bases in self._low_vertices():
+        for bases in self._regrouped(inside if outwards else outside):
             self.search.budget.check()
             columns = bases.shape[1] + 1
             Y, errors = np.zeros((len(bases) * columns, columns)), np.zeros(len(bases) * columns)
             released, sure = np.empty((len(bases), columns), np.uint32), np.empty(len(bases), np.bool_)
             kernel.neighbours(self.search.frame.state, bases, Y, errors, released, sure)
-            unsure.extend(zip(low[~sure], bases[~sure]))
+            unsure.extend(bases[~sure])
             X, radius = self.search.frame.points(Y, errors)
-            leaves = (_interval(g, X, radius)[1] > 0).reshape(-1, columns) & sure[:, None]
-            leaves[:, 0] = False
-            far = np.flatnonzero(leaves)
-            near = far - far % columns
-            spread = np.maximum(radius[near], radius[far])
-            left, floors = self._narrow(g, X[:, near], X[:, far], spread, low[far // columns])
-            edges.extend(zip(floors, bases[far[left] // columns], released.ravel()[far[left]]))
+            wanted = (
+                _interval(g, X, radius)[1] > 0
+                if outwards
+                else _interval(self.f, X, radius)[0] <= self.ceiling
+            )
+            ends = np.flatnonzero(wanted.reshape(-1, columns) & sure[:, None] & (np.arange(columns) > 0))
+            starts = ends - ends % columns
+            near, far = (starts, ends) if outwards else (ends, starts)
+            left, floors = self._narrow(g, X[:, near], X[:, far], np.maximum(radius[near], radius[far]))
+            edges.extend(zip(floors, bases[ends[left] // columns], released.ravel()[ends[left]]))
 
         for floor, basis, row in edges:
             if floor <= self.ceiling:
                 dictionary = self.search.exact(basis)
-                self._add_edge(
-                    dictionary, dictionary.edge(dictionary.columns[dictionary.basis.index(row) + 1])
-                )
-        for floor, basis in unsure:
-            if floor <= self.ceiling:
-                dictionary = self.search.exact(basis)
-                for edge in dictionary.edges(self.search.budget):
-                    self._add_edge(dictionary, edge)
+                column = dictionary.columns[dictionary.basis.index(row) + 1]
+                self._add_edge(dictionary, dictionary.edge(column))
+        for dictionary in map(self.search.exact, unsure):
+            for edge in dictionary.edges(self.search.budget):
+                self._add_edge(dictionary, edge)
 
-    def _low_vertices(self) -> Iterator[tuple[Floats, Bases]]:
+    def _regrouped(self, chosen: list[NDArray[np.bool_]]) -> Iterator[Bases]:
+        """The chosen bases, in groups with about _POINTS neighbours."""
         size = max(1, _POINTS // (self.search.dimension + 1))
-        lows, bases, count = [], [], 0
-        for position, kept in enumerate(self.kept, 1):
-            chosen = (kept.side <= 0) & (kept.low <= self.ceiling)
-            lows.append(kept.low[chosen])
-            bases.append(kept.bases[chosen].astype(np.uint32))
-            count += len(lows[-1])
-            if count >= size or position == len(self.kept):
-                all_lows, all_bases = np.concatenate(lows), np.concatenate(bases)
-                for start in range(0, count, size):
-                    yield all_lows[start : start + size], all_bases[start : start + size]
-                lows, bases, count = [], [], 0
+        rest = np.empty((0, self.search.dimension), np.uint32)
+        for kept, rows in zip(self.kept, chosen):
+            rest = np.concatenate([rest, kept.bases[rows]])
+            while len(rest) >= size:
+                yield rest[:size]
+                rest = rest[size:]
+        if len(rest):
+            yield rest
 
     def _narrow(
-        self, g: Function, near: Floats, far: Floats, radius: Floats, floor: Floats
+        self, g: Function, near: Floats, far: Floats, radius: Floats
     ) -> tuple[NDArray[np.intp], Floats]:
         """The edges that stay in contention, each with a lower bound on f at a crossing that matters.
 
@@ -141,12 +143,11 @@ class _Screen:
         """
         size = np.maximum(np.abs(near).max(axis=0, initial=0), np.abs(far).max(axis=0, initial=0))
         radius = radius * (1 + 4 * ROUNDING) + 4 * ROUNDING * size + UNDERFLOW
+        floor = _interval(self.f, near, radius)[0]
         left, along = np.arange(len(floor)), far - near
         inner, outer = np.zeros(len(floor)), np.ones(len(floor))
         # First try just past where f's chord meets the ceiling, which settles most edges at once.
-        guess = (
-            1.001 * (self.ceiling - floor) / (self.f.enclose(far, radius)[0] - floor) if len(left) else inner
-        )
+        guess = 1.001 * (self.ceiling - floor) / (self.f.enclose(far, radius)[0] - floor)
         t = np.where((guess > 0) & (guess < 1), guess, 0.5)
         for _ in range(_PROBES):
             if not len(left):
