@@ -33,6 +33,7 @@ from rcbench.judge import Verdict, judge
 from rcbench.report.statistics import shifted_geometric_mean
 
 SHIFT = 0.01  #: Seconds added to each time before the geometric mean, so that tiny times count for less.
+ABLATION_NODES = 100_000
 FAMILIES = ("dense", "box", "degenerate", "transportation")
 SOLVERS = ("tuy-lp", "scip")
 _PROOFS = ("optimal", "infeasible", "unbounded")
@@ -132,7 +133,7 @@ def print_comparison(groups: Mapping[str, Sequence[Run]], shift: float = SHIFT) 
     print_table(["set", "instances", *columns, "ratio"], rows)
 
 
-def ablation(instances: Sequence[Instance], node_limit: int = 200_000) -> dict[str, dict[str, int]]:
+def ablation(instances: Sequence[Instance], node_limit: int = ABLATION_NODES) -> dict[str, dict[str, int]]:
     """Work summed over the instances as the departures are turned on, one after another."""
     from rcbench_solvers.tuy_lp.search import solve
     from rcbench_solvers.tuy_lp.state import Rules
@@ -171,9 +172,9 @@ def main() -> int:
 
     if options.ablation:
         wrong = 0
-        for n in options.n or (4, 6, 8):
+        for n in options.n or (4, 8):
             table = ablation(list(generated(n, options.count)))
-            print(f"\nn = {n}, {options.count} instances, at most 200,000 nodes each")
+            print(f"\nn = {n}, {options.count} instances, at most {ABLATION_NODES:,} nodes each")
             print_table(["rules", *table["none"]], ([label, *row.values()] for label, row in table.items()))
             wrong += sum(row["wrong"] for row in table.values())
         return int(wrong > 0)

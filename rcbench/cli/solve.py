@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from rcbench.cli.common import FAILED, OK, complain, exit_code
+from rcbench.cli.common import FAILED, OK, complain, exit_code, note
 from rcbench.model.errors import RcbenchError
 
 
@@ -30,7 +31,7 @@ def command(
     from rcbench.model.solver import Limits
 
     Limits(time=time_limit, nodes=node_limit, memory=memory_limit)
-    with solver_running(solver):
+    with solver_running(solver), _waiting(f"preparing {solver}; its first use may compile it"):
         chosen = find_solver(solver)
         if chosen.prepare is not None:
             chosen.prepare()
@@ -57,6 +58,18 @@ def command(
     for path in (path for file in files for path in find_instances([file])):
         print(jsontext.inline(solved(path)), flush=True)
     raise typer.Exit(max(codes))
+
+
+@contextmanager
+def _waiting(message: str) -> Iterator[None]:
+    """Explain a long wait to someone at a terminal."""
+    timer = threading.Timer(3.0, note, [message])
+    if sys.stderr.isatty():
+        timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
 
 
 @contextmanager

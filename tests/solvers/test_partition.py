@@ -190,6 +190,11 @@ def test_proposition_6_the_pieces_are_elementary_and_cover_the_feasible_set_once
         assert covering == 1 if problem.g(x) > 0 else covering <= 1
 
 
+@pytest.mark.parametrize("n", [2, 3, 4, 5])
+def test_a_cube_falls_into_n_factorial_simplices(n):
+    assert len(tuy.partition(Problem(f=Linear([1] * n), bounds=(0, 1)))) == math.factorial(n)
+
+
 def test_a_D_with_a_line_is_covered_in_both_senses():
     simplices = tuy.partition(rcbench.load(HARD / "line.json"))
     for x in ([50, 50.5], [-50, -50.5]):

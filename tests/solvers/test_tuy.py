@@ -6,7 +6,7 @@ import pytest
 import rcbench
 from rcbench import Limits, Linear, Problem
 from rcbench_solvers import tuy
-from tests.support import HARD, SMOKE
+from tests.support import HARD, ROOT, SMOKE
 
 
 @pytest.mark.parametrize("start", ["unit", "vertex"])
@@ -37,6 +37,12 @@ def test_the_worked_example_starts_at_the_optimum_over_D_with_its_edges():
     assert all(node.mu >= trace.nodes[node.parent].mu - 1e-12 for node in trace.nodes[1:])
     assert sum(node.outcome not in ("deleted", "empty") for node in trace.nodes) == solution.work["nodes"]
     assert len(str(trace).splitlines()) == len(trace.nodes)
+
+
+def test_the_docs_show_the_worked_examples_own_tree():
+    trace = tuy.Trace()
+    tuy.solve(rcbench.load(HARD / "two-pieces.json"), trace=trace)
+    assert f"```text\n{trace}\n```" in (ROOT / "docs" / "tuy.md").read_text()
 
 
 def test_callables_on_a_polytope():

@@ -19,23 +19,28 @@ FREE = -1
 
 @inner
 def add(a: float, b: float) -> float:
+    """a + b, or zero where they cancel to rounding."""
     total = a + b
     return total if abs(total) > ZERO * abs(a) else 0.0
+
+
+@inner
+def _add_multiple(target: Floats, factor: float, source: Floats) -> None:
+    for e in range(len(target)):
+        target[e] = add(target[e], factor * source[e])
 
 
 @kernel
 def pivot(V: Floats, basis: Integers, k: int, last: int, c: int, row: int) -> None:
     """Move along direction c until `row` is zero, and make that row the one which c leaves."""
-    scale = 1.0 / V[c, row]
-    for e in range(last + 1):
-        V[c, e] *= scale
-    V[c, row] = 1.0
+    # Loops over whole slices are the ones that the compiler turns into vector instructions.
+    source, scale = V[c, : last + 1], 1.0 / V[c, row]
+    for e in range(len(source)):
+        source[e] *= scale
+    source[row] = 1.0
     for j in range(k):
-        step = V[j, row]
-        if j != c and step != 0.0:
-            target, source = V[j], V[c]
-            for e in range(last + 1):
-                target[e] = add(target[e], -step * source[e])
+        if j != c and V[j, row] != 0.0:
+            _add_multiple(V[j, : last + 1], -V[j, row], source)
     basis[c] = row
 
 

@@ -94,8 +94,13 @@ class Progress:
 Search = Callable[[Program, Corner, float, Budget, Progress], None]
 
 
-def run(search: Search, program: Program, budget: Budget, *, centre: bool = True) -> Solution:
-    """Run a search within the budget, and claim no more than it has shown."""
+def run(
+    search: Search, program: Program, budget: Budget, *, centre: bool = True, cuts: bool = True
+) -> Solution:
+    """Run a search within the budget, and claim no more than it has shown.
+
+    `centre` allows moving the origin to a far D, and `cuts` allows adding concavity cuts to D.
+    """
     work, origin = Counter(nodes=0), np.zeros(len(program.D.lower))
     progress, status, message = Progress(work=work), None, ""
     try:
@@ -113,12 +118,13 @@ def run(search: Search, program: Program, budget: Budget, *, centre: bool = True
                 progress = Progress(work=work, bound=math.inf if vertex is None else -math.inf)
                 if vertex is not None:
                     search(program, vertex, tolerance, budget, progress)
-                if vertex is None or program.g is None or progress.x is None or progress.unbounded:
+                g = program.g
+                if vertex is None or g is None or progress.x is None or progress.unbounded:
                     break
-                if cut := concavity_cut(program.g, vertex, progress.x, budget, work):
+                if cuts and (cut := concavity_cut(g, vertex, progress.x, budget, work)):
                     program = program.with_row(*cut)
                     vertex = program.vertex(budget, work)
-                elif tolerance == HOLE and in_hole(program.g, program.rows, progress.x):
+                elif tolerance == HOLE and in_hole(g, program.rows, progress.x):
                     tolerance = HOLE_STRICT
                 else:
                     break

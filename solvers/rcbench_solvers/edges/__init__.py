@@ -11,7 +11,7 @@ def _solve(problem: Problem, limits: Limits) -> Solution:
     from rcbench_solvers.edges.walk import search
 
     budget = Budget(limits)
-    return run(search, Program.of(problem.floats, problem.f, problem.g), budget)
+    return run(search, Program.of(problem.floats, problem.f, problem.g), budget, cuts=False)
 
 
 def _prepare() -> None:

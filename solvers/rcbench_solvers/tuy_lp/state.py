@@ -28,14 +28,16 @@ VALUE, CUTOFF, UNSETTLED = range(3)
 class Rules(NamedTuple):
     """The departures from the paper, each of which can be turned off to measure it."""
 
-    tight_start: bool = True
-    lp_bound: bool = True
-    guided_split: bool = True
-    local_search: bool = True
-    ranges: bool = True
+    tight_start: bool = True  #: Close the first cone by a plane that touches D.
+    lp_bound: bool = True  #: Bound a simplex by an LP instead of mu.
+    guided_split: bool = True  #: Choose s, p and q by the LP's point, and operate on g and f early.
+    local_search: bool = True  #: Improve the incumbent by the convex-concave procedure.
+    ranges: bool = True  #: Start again with secants and range reduction if the tree grows large.
 
 
 class Model(NamedTuple):
+    """What stays fixed during a search. With no g, that function is the constant 1."""
+
     n: int
     H: Floats
     units: Floats
