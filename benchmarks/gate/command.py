@@ -40,10 +40,12 @@ def main(root: Path, arguments: Sequence[str] | None = None) -> int:
 def _measure_all(root: Path, commits: list[str], jobs: int) -> tuple[Readings, dict[str, Readings]]:
     """Equal code is measured once. A base that cannot be measured is left out, as no fault of the change."""
     store = root / ".asv" / "trees"
-    own, trees, bases = lay_out(root, None, store), {}, {}
+    own, bases = lay_out(root, None, store), {}
+    trees: dict[str, Path] = {}
     for commit in commits:
         try:
-            trees[commit] = lay_out(root, commit, store)
+            if (tree := lay_out(root, commit, store)) not in trees.values():
+                trees[commit] = tree
         except GateError as error:
             print(f"The base {commit[:8]} is left out: {error}")
     distinct = dict.fromkeys([own, *trees.values()])

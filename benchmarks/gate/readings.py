@@ -12,8 +12,8 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.gate.history import GateError
-from benchmarks.tracked.trials import ROUTES, THIRD_PARTY, Generating, Proving, Solving, Trial
-from benchmarks.tracked.workloads import SIZED, WORKLOADS
+from benchmarks.tracked.trials import FAST, ROUTES, THIRD_PARTY, Generating, Proving, Solving, Trial
+from benchmarks.tracked.workloads import SIZED, SUITES, WORKLOADS
 
 _TIMEOUT = 900
 
@@ -73,6 +73,7 @@ def _trials() -> dict[str, Callable[[], Trial]]:
 
     return {
         **{f"{s}/{w}": partial(Solving, s, w) for s in solver_names() for w in WORKLOADS},
+        **{f"{s}/{w}": partial(Solving, s, w) for s in solver_names() if s in FAST for w in SUITES},
         **{f"{route}/{w}": partial(Proving, route, w) for route in ROUTES for w in SIZED},
         **{f"generate/{w}": partial(Generating, w) for w in SIZED},
     }

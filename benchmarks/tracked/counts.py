@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 
 from rcbench.harness.solvers import solver_names
 
-from .trials import NODE_LIMITS, OTHER_NODE_LIMIT, ROUTES, Proving, Solving, Trial
-from .workloads import SIZED, WORKLOADS, fingerprint
+from .trials import FAST, NODE_LIMITS, OTHER_NODE_LIMIT, ROUTES, Proving, Solving, Trial
+from .workloads import SIZED, SUITES, WORKLOADS, fingerprint
 
 Table = dict[tuple[str, ...], dict[str, int]]
 
@@ -33,13 +33,8 @@ def _series(count: str) -> Callable[..., int]:
     return track
 
 
-class Solvers:
-    param_names, params = ("solver", "instances"), (solver_names(), list(WORKLOADS))
-    version = fingerprint(WORKLOADS, (NODE_LIMITS, OTHER_NODE_LIMIT))
-    timeout = 900
-
-    def setup_cache(self) -> Table:
-        return _table(Solving, self.params)
+class _SolverCounts:
+    param_names, timeout = ("solver", "instances"), 900
 
     track_nodes = _series("nodes")
     track_lp_solves = _series("lp_solves")
@@ -47,6 +42,23 @@ class Solvers:
     track_iterations = _series("iterations")
     track_unsolved = _series("unsolved")
     track_wrong = _series("wrong")
+
+
+# asv shares the result of one `setup_cache` among all that inherit it, so each class has its own.
+class Solvers(_SolverCounts):
+    params = (solver_names(), list(WORKLOADS))
+    version = fingerprint(WORKLOADS, (NODE_LIMITS, OTHER_NODE_LIMIT))
+
+    def setup_cache(self) -> Table:
+        return _table(Solving, self.params)
+
+
+class Suites(_SolverCounts):
+    params = (FAST, list(SUITES))
+    version = fingerprint(SUITES, (NODE_LIMITS, OTHER_NODE_LIMIT))
+
+    def setup_cache(self) -> Table:
+        return _table(Solving, self.params)
 
 
 class Truth:

@@ -15,8 +15,10 @@ SOLVER_COUNTS = ("nodes", "lp_solves", "pivots", "iterations")
 ROUTES = ("plain-walk", "compiled-walk", "cddlib")
 #: Their faults are not this project's, so only a rise in wrong answers counts against a commit.
 THIRD_PARTY = ("scip",)
+#: Quick enough to be run on whole suites.
+FAST = ("tuy-lp",)
 #: A node limit stops at the same place on every run, which a time limit cannot. A local start is a node.
-NODE_LIMITS = {"tuy-lp": 100_000, "edges": 10_000, "scip": 200, "ccp": 3, "slsqp": 5}
+NODE_LIMITS = {"tuy-lp": 20_000, "edges": 10_000, "scip": 200, "ccp": 3, "slsqp": 5}
 OTHER_NODE_LIMIT = 2000
 #: Only a guard against a hang. A solve that lasts this many seconds yields no counts.
 PATIENCE = 60.0

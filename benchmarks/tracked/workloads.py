@@ -21,15 +21,18 @@ SIZED = {
 }
 WORKLOADS = SIZED | {
     "kinds": "core/dense-n4-m8-*-bounded-s2-0.json",
-    "smoke": "smoke/*-0.json",
-    "stress": "stress/dense-n4-m8-quadratic-quadratic-*-0.json",
+    "smoke": "smoke/*[0-9].json",
+    "variants": "stress/dense-n4-m8-quadratic-quadratic-*-0.json",
 }
+#: A bound that is a little too bold gives a wrong answer only now and then, which takes many instances.
+SUITES = {suite: f"{suite}/*[0-9].json" for suite in ("core", "stress")}
 
 
 def files(workload: str) -> list[Path]:
-    if found := sorted(INSTANCES.glob(WORKLOADS[workload])):
+    pattern = (WORKLOADS | SUITES)[workload]
+    if found := sorted(INSTANCES.glob(pattern)):
         return found
-    raise FileNotFoundError(f"the workload {workload} needs instances/{WORKLOADS[workload]}")
+    raise FileNotFoundError(f"the workload {workload} needs instances/{pattern}")
 
 
 def fingerprint(workloads: Iterable[str], settings: object = None) -> str:
