@@ -11,7 +11,7 @@ from rcbench.model.errors import RcbenchError
 from rcbench.truth.budget import MAX_SIZE, MAX_VERTICES, TIME_LIMIT, Budget
 
 MaxVertices = Annotated[int, typer.Option(min=1, help="Stop past this many vertices.")]
-MaxSize = Annotated[int, typer.Option(min=1, help="Stop past this many rows and bounds times variables.")]
+MaxSize = Annotated[int, typer.Option(min=1, help="Stop past this many entries in the rows and bounds.")]
 TimeLimit = Annotated[float, typer.Option(help="Stop each proof after this many seconds.")]
 Plain = Annotated[bool, typer.Option("--plain", help="Use the plain exact walk, never the compiled one.")]
 

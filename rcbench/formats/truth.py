@@ -11,7 +11,7 @@ from flint import fmpq
 from rcbench.formats import jsontext
 from rcbench.formats.text import located
 from rcbench.model.errors import InputError
-from rcbench.model.rational import decimal_text, parse_number, shorten, to_list
+from rcbench.model.rational import MAX_DIGITS, decimal_text, parse_number, shorten, to_list
 from rcbench.model.truth import Condition, Truth, TruthStatus
 
 FORMAT = "rcbench-truth/1"
@@ -37,7 +37,8 @@ def _float(value: Any) -> float:
 
 
 def _rational(value: Any) -> fmpq:
-    return parse_number(str(value), max_digits=_MAX_DIGITS)
+    # An exponent may not stand for many more digits than the file spends on the number.
+    return parse_number(text := str(value), max_digits=min(MAX_DIGITS + len(text), _MAX_DIGITS))
 
 
 def _list_of(read_one: Callable[[Any], Any]) -> Callable[[Any], tuple[Any, ...]]:

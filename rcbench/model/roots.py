@@ -1,15 +1,17 @@
 """A proved bracket around a root that has no closed form."""
 
+import bisect
 from collections.abc import Callable
 
 from flint import fmpq
 
 from rcbench.model.errors import Undecided
-from rcbench.model.rational import ONE, ZERO
+from rcbench.model.rational import ZERO
 from rcbench.model.real import Real, bounds, sign
 
 ROOT_BITS = 320
 _MAX_STEPS = 6000
+_MAX_REACH = 1100  # As a power of two: past the range of doubles.
 
 
 def bracket_root(function: Callable[[fmpq], Real], end: fmpq | None) -> tuple[fmpq, fmpq]:
@@ -18,13 +20,13 @@ def bracket_root(function: Callable[[fmpq], Real], end: fmpq | None) -> tuple[fm
     Secant steps only propose points. The bracket moves on exact signs alone.
     """
     start = sign(function(ZERO))
-    low, high = ZERO, ONE if end is None else end
-    for _ in range(_MAX_STEPS):
-        if end is not None or sign(function(high)) == -start:
-            break
-        high *= 2
-    else:
-        raise Undecided("g = 0 is crossed too far out on an unbounded edge")
+    low, high = ZERO, end
+    if high is None:
+        powers = range(_MAX_REACH)
+        power = bisect.bisect_left(powers, True, key=lambda k: sign(function(fmpq(2) ** k)) == -start)
+        if power == _MAX_REACH:
+            raise Undecided("g = 0 is crossed too far out on an unbounded edge")
+        high = fmpq(2) ** power
 
     def height(t: fmpq) -> tuple[int, fmpq]:
         value = function(t)

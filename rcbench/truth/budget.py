@@ -28,11 +28,11 @@ class Budget:
             if (value := getattr(self, name)) is not None and not value > 0:
                 raise InputError(f"{name} must be positive, not {value}")
 
-    def check_size(self, rows: int, variables: int) -> None:
-        if self.max_size is not None and rows * variables > self.max_size:
+    def check_size(self, size: int) -> None:
+        if self.max_size is not None and size > self.max_size:
             raise LimitReached(
-                f"{rows} rows and bounds times {variables} variables are past the size limit of "
-                f"{self.max_size:,}; raise it with --max-size"
+                f"D's rows and bounds hold {size:,} entries, counting a long number as several, which is "
+                f"past the limit of {self.max_size:,}; raise it with --max-size"
             )
 
     def check(self, vertices: int = 0) -> None:

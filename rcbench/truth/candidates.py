@@ -6,6 +6,7 @@ import dataclasses
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -61,53 +62,81 @@ def crossing(f: Function, g: Function, start: Vector, direction: Vector, end: fm
     return Candidate(value, start, direction, t, outward)
 
 
+class _End(NamedTuple):
+    """A vertex with f there, bounds on f and on g, and the sign of g where that can be proved."""
+
+    point: Vector
+    value: Real
+    f: tuple[fmpq, fmpq]
+    g: tuple[fmpq, fmpq]
+    side: int | None
+
+    @classmethod
+    def at(cls, point: Vector, f: Function, g: Function | None) -> _End:
+        value, height = f.exact(point), ONE if g is None else g.exact(point)
+        return cls(point, value, bounds(value, 64), bounds(height, 64), order_of(height, ZERO))
+
+
+def _floor(inside: _End, outside: _End) -> fmpq:
+    """A lower bound on f at the crossing: g crosses 0 no earlier than its chord, and f is above its own."""
+    depth, rise = max(-inside.g[1], ZERO), outside.f[0] - inside.f[0]
+    return inside.f[0] + min(rise, rise * depth / (depth + outside.g[1]))
+
+
 def candidates(
     graph: Graph, f: Function, g: Function | None, budget: Budget, *, prune: bool = True
 ) -> Iterator[Candidate]:
     """Every candidate, or with `prune` at least those that are optimal. f must not fall on a feasible ray."""
-    exact, values, heights, sides = {}, {}, {}, {}
+    ends: dict[int, _End] = {}
     best: fmpq | None = None
+
+    def matters(floor: fmpq | None) -> bool:
+        return floor is None or best is None or not prune or floor <= best
+
     for key, vertex in graph.vertices.items():
         budget.check()
-        value, height = f.exact(vertex.point), ONE if g is None else g.exact(vertex.point)
-        exact[key], values[key], heights[key], sides[key] = value, bounds(value, 64), height, sign(height)
-        if sides[key] >= 0 and (best is None or not prune or values[key][0] <= best):
-            best = values[key][1] if best is None else min(best, values[key][1])
-            yield Candidate(value, vertex.point)
+        end = ends[key] = _End.at(vertex.point, f, g)
+        if end.side in (0, 1) and matters(end.f[0]):
+            best = end.f[1] if best is None else min(best, end.f[1])
+            yield Candidate(end.value, end.point)
     if g is None:
         return
 
-    # Each edge that changes side, with a lower bound on f at the crossing where there is one.
-    edges: list[tuple[fmpq, Vector, Vector, fmpq | None]] = []
-    for u, w in graph.edges:
-        if sides[u] * sides[w] < 0:
-            u, w = (u, w) if sides[u] < 0 else (w, u)
-            too_high = best is not None and values[u][0] > best
-            # Unless f is lower at the infeasible end, the feasible end is as good as the crossing.
-            if prune and (too_high or order_of(exact[u], exact[w]) in (0, 1)):
+    # Edges that change side, each with a lower bound on f at its crossing where there is one.
+    edges: list[tuple[fmpq | None, _End, Vector, fmpq | None]] = []
+    # The same bounds, for whatever hangs on a sign that could not be proved.
+    doubts = [end.f[0] for end in ends.values() if end.side is None]
+    for pair in graph.edges:
+        for u, w in (pair, pair[::-1]):
+            inside, outside = ends[u], ends[w]
+            if inside.side not in (-1, None) or outside.side not in (1, None) or not matters(inside.f[0]):
                 continue
-            # g is convex, so it crosses 0 no earlier than its chord does; and f is above its own chord.
-            depth, height = max(-bounds(heights[u], 64)[1], ZERO), bounds(heights[w], 64)[1]
-            rise = values[w][0] - values[u][0]
-            floor = values[u][0] + min(rise, rise * depth / (depth + height))
-            start = graph.vertices[u].point
-            edges.append((floor, start, step(graph.vertices[w].point, -ONE, start), ONE))
+            if None in (inside.side, outside.side):
+                doubts.append(_floor(inside, outside))
+            # Unless f is lower at the infeasible end, the feasible end is as good as the crossing.
+            elif not prune or order_of(inside.value, outside.value) not in (0, 1):
+                edges.append((_floor(inside, outside), inside, step(outside.point, -ONE, inside.point), ONE))
     for ray in graph.rays.values():
         budget.check()
-        side = sides[ray.start.tight]
-        if side < 0 and ends_feasible(ray, g):
-            edges.append((values[ray.start.tight][0], ray.start.point, ray.direction, None))
-        elif side > 0 and not ends_feasible(ray, g):
-            found = crossing(f, g, ray.start.point, ray.direction, None)
-            best = found.span[1] if best is None else min(best, found.span[1])
-            yield found
-    for floor, start, direction, end in sorted(edges, key=lambda edge: edge[0]):
-        if prune and best is not None and floor > best:
+        start, feasible = ends[ray.start.tight], ends_feasible(ray, g)
+        if start.side in (-1 if feasible else 1, None):
+            floor = start.f[0] if feasible else None
+            if start.side is None:
+                doubts.append(floor)
+            else:
+                edges.append((floor, start, ray.direction, None))
+
+    for floor, start, direction, length in sorted(
+        edges, key=lambda edge: (edge[0] is not None, edge[0] or ZERO)
+    ):
+        if not matters(floor):
             break
         budget.check()
-        found = crossing(f, g, start, direction, end)
+        found = crossing(f, g, start.point, direction, length)
         best = found.span[1] if best is None else min(best, found.span[1])
         yield found
+    if any(map(matters, doubts)):
+        raise Undecided("g is too near zero, at a vertex that matters, for its sign to be proved")
 
 
 @dataclass(frozen=True)
@@ -116,6 +145,7 @@ class Optimum:
 
     candidate: Candidate
     value: Real | Bracket
+    settled: bool = True
 
 
 def best_of(found: Sequence[Candidate], f: Function, g: Function | None, budget: Budget) -> Optimum | None:
@@ -130,7 +160,7 @@ def best_of(found: Sequence[Candidate], f: Function, g: Function | None, budget:
         order = order_of(rival.value, best.value)
         settled &= order is not None
         best = rival if order == -1 else best
-    return Optimum(best, best.value if settled else Bracket(min(c.span[0] for c in close), ceiling))
+    return Optimum(best, best.value if settled else Bracket(min(c.span[0] for c in close), ceiling), settled)
 
 
 def order_of(x: Real | Bracket, y: Real | Bracket) -> int | None:
@@ -150,10 +180,14 @@ def _in_closed_form(candidate: Candidate, f: Function, g: Function | None, budge
     if g is None or not isinstance(t, Bracket):
         return candidate
     budget.check()
-    guess = guess_surd(t.low, ROOT_BITS - 20)
-    inside = guess is not None and compare(t.low, guess) < 0 < compare(t.high, guess)
-    if inside and order_of(g.along(*line, guess), ZERO) == 0:
-        return dataclasses.replace(candidate, t=guess, value=f.along(*line, guess))
+    # The root may be simple as a share of the edge, or as a coordinate of the point.
+    for origin, rate in ((ZERO, ONE), next(pair for pair in zip(*line) if pair[1])):
+        coordinate = guess_surd(origin + rate * t.low, ROOT_BITS - 20)
+        if coordinate is None:
+            continue
+        guess = (coordinate + -origin) * (1 / rate)
+        if compare(t.low, guess) < 0 < compare(t.high, guess) and order_of(g.along(*line, guess), ZERO) == 0:
+            return dataclasses.replace(candidate, t=guess, value=f.along(*line, guess))
     return candidate
 
 

@@ -14,7 +14,7 @@ from rcbench.truth.budget import MAX_SIZE, MAX_VERTICES, TIME_LIMIT, Budget
 from rcbench.truth.candidates import best_of, candidates, count_below, span
 from rcbench.truth.cones import classify
 from rcbench.truth.graph import Graph
-from rcbench.truth.polyhedron import Polyhedron
+from rcbench.truth.polyhedron import Polyhedron, size_of
 from rcbench.truth.statement import is_feasible, state_optimum
 from rcbench.truth.survey import Survey
 from rcbench.truth.unbounded import find_descent
@@ -40,7 +40,7 @@ def certify(
     ----------
     problem : Problem
     max_vertices, max_size, time_limit : optional
-        Past this many vertices, rows and bounds times variables, or seconds, the status is `undecided`
+        Past this many vertices, entries in D's rows and bounds, or seconds, the status is `undecided`
         and `reason` says why. None lifts a limit.
     plain : bool
         Use the plain exact walk however large D is.
@@ -58,8 +58,7 @@ def prove(problem: Problem, budget: Budget, *, plain: bool = False, cross_check:
     """The truth by the walk, and with `cross_check` by cddlib too wherever that is affordable."""
     facts: dict[str, Any] = {}
     try:
-        sides = sum(bound is not None for pair in problem.bounds for bound in pair)
-        budget.check_size(max(len(problem.A_ub) + len(problem.A_eq) + sides, problem.n), problem.n)
+        budget.check_size(size_of(problem))
         pieces, f = Polyhedron.of(problem).pointed_pieces(), problem.minimisation().f
         graphs = [Survey(piece, budget, plain=plain).graph(f, problem.g) for piece in pieces]
         facts = _shape(problem, graphs, budget)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -23,6 +24,16 @@ def labelled_rows(problem: Problem) -> Iterator[tuple[str, Row]]:
             yield f"lower[{j}]", (unit(problem.n, j, -1), -low)
         if high is not None:
             yield f"upper[{j}]", (unit(problem.n, j), high)
+
+
+def size_of(problem: Problem) -> int:
+    """The entries of D's rows and bounds. In a row of long numbers, each counts once for every 128 bits."""
+    rows = sum(bound is not None for pair in problem.bounds for bound in pair)
+    for row in problem.A_ub + problem.A_eq:
+        entries = [a for a in row if a is not ZERO]
+        common = math.lcm(*(int(a.q) for a in entries))
+        rows += 1 + (common.bit_length() + max((a.p.bit_length() for a in entries), default=0)) // 128
+    return max(rows, problem.n) * problem.n
 
 
 def slacks(problem: Problem, x: Vector) -> dict[str, fmpq]:

@@ -7,7 +7,7 @@ from flint import fmpq
 from rcbench.model.errors import Undecided
 from rcbench.model.kinds.base import Bracket
 from rcbench.model.problem import Problem, Sense
-from rcbench.model.rational import ONE, ZERO, Vector, dot, step, to_float
+from rcbench.model.rational import ZERO, Vector, dot, step, to_float
 from rcbench.model.real import HALF, MAX_BITS, Radicals, Real, bounds, guess_surd, sign
 from rcbench.model.roots import ROOT_BITS
 from rcbench.truth.candidates import Candidate, Optimum, order_of, span
@@ -36,7 +36,7 @@ def state_optimum(problem: Problem, optimum: Optimum) -> dict[str, Any]:
         "enclosure": (low, high),
         "exact": None if exact is None else str(exact),
         "witness": witness,
-        "tight_rows": tuple(tight),
+        "tight_rows": tuple(tight) if optimum.settled else None,
     }
 
 
@@ -55,6 +55,13 @@ def _simplest(value: Real | Bracket) -> Real | Bracket:
     return value
 
 
+def _last_place(value: fmpq, digits: int) -> fmpq:
+    """The worth of the last of so many significant digits."""
+    size = abs(value) * (1 + _TEN ** -(DIGITS + 10))  # So that a power of ten is on no boundary.
+    exponent = len(str(size.p)) - len(str(size.q))
+    return _TEN ** (exponent + (size >= _TEN**exponent) - digits)
+
+
 def _enclosure(value: Real | Bracket) -> tuple[fmpq, fmpq]:
     """A rational is its own enclosure. Otherwise round to DIGITS digits, and widen by one in the last.
 
@@ -67,9 +74,7 @@ def _enclosure(value: Real | Bracket) -> tuple[fmpq, fmpq]:
         low, high = span(value, bits)
         if (high - low) * _TEN ** (DIGITS + 20) < min(abs(low), abs(high)):
             middle = (low + high) / 2
-            size = abs(middle) * (1 + _TEN ** -(DIGITS + 10))  # So that a power of ten is on no boundary.
-            exponent = len(str(size.p)) - len(str(size.q))
-            last = _TEN ** (exponent + (size >= _TEN**exponent) - DIGITS)
+            last = _last_place(middle, DIGITS)
             digits = (middle / last + HALF).floor()
             return (digits - 1) * last, (digits + 1) * last
         bits *= 4
@@ -84,10 +89,12 @@ def _witness(problem: Problem, best: Candidate, ceiling: fmpq) -> Vector:
             raise AssertionError("the optimal point fails its own check")
         return point
     for digits in (40, 60, 80, *(100 * 2**k for k in range(8))):
-        t = span(best.t, 4 * digits + ROOT_BITS)[best.outward > 0] * best.outward
-        point = step(
-            best.start, (t * _TEN**digits).ceil() * (best.outward * ONE) / _TEN**digits, best.direction
-        )
+        # Round t to the feasible side, and only where its ball is too tight to show in the result.
+        low, high = span(best.t, 4 * digits + ROOT_BITS)
+        last = _last_place(high, digits) * best.outward
+        if (low / last).ceil() != (high / last).ceil():
+            continue
+        point = step(best.start, (high / last).ceil() * last, best.direction)
         if is_feasible(problem, point) and order_of(problem.f.exact(point), ceiling) in (-1, 0):
             return point
     raise Undecided("no rational feasible point was found within the optimum's enclosure")

@@ -165,3 +165,38 @@ def test_a_vertex_that_only_cddlib_finds_stops_everything(monkeypatch):
     monkeypatch.setattr(certify_module, "Survey", Forgetful)
     with pytest.raises(rcbench.RcbenchError, match="vertex that the walk missed"):
         rcbench.certify(shapes.cube(3))
+
+
+def test_a_piece_that_overflows_is_not_taken_for_a_small_one(certify_compiled):
+    g = MaxAffine([[-1e300, 1e300, 0], [0, 0, 0]], [0, -1e305])
+    problem = Problem(f=Linear([1, 1, 1]), g=g, bounds=[(1e10, 1e10 + 1), (2e10, 2e10 + 1), (0, 1)])
+    assert certify_compiled(problem).exact == "30000000000"
+
+
+def test_a_tie_that_cannot_be_settled_names_no_edge():
+    f, g = Linear([1, 1 + fmpq(1, 10**120)]), Power([1, 1], [3, 3], k=-2)
+    truth = rcbench.certify(Problem(f=f, g=g, bounds=(0, 2)))
+    assert truth.enclosure[0] ** 3 < 2 < truth.enclosure[1] ** 3
+    assert (truth.exact, truth.tight_rows) == (None, None)
+
+
+def test_an_unproved_sign_far_from_the_optimum_does_no_harm():
+    p = fmpq(123456789, 10**9)
+    problem = Problem(f=Linear([-1, 1]), g=Power([1, -2], [1 + p, p]), bounds=[(2, 5), (2, 3)])
+    assert rcbench.certify(problem, plain=True).exact == "-3"
+
+
+def test_a_far_crossing_has_a_witness_of_forty_digits():
+    truth = rcbench.certify(Problem(f=Linear([1]), g=Quadratic([[2]], k="-2e300")))
+    assert truth.witness == ((math.isqrt(2 * 10**78) + 1) * 10**111,)
+
+
+def test_a_surd_is_recognised_on_a_long_edge():
+    assert (
+        rcbench.certify(Problem(f=Linear([1]), g=Power([1], [2], k=-2), bounds=(0, 1e12))).exact == "sqrt(2)"
+    )
+
+
+def test_long_numbers_count_towards_the_size_limit():
+    A = [[fmpq(1, 10**299 + 31 * i + j) for j in range(30)] for i in range(29)]
+    assert "--max-size" in rcbench.certify(shapes.polyhedron(A, [1] * 29)).reason

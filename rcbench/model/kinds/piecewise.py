@@ -45,7 +45,9 @@ class _Piecewise(Function):
     def enclose(self, X: Floats, radius: Floats) -> tuple[Floats, Floats]:
         A, b = self.side * self.floats.A, self.side * self.floats.b
         error = affine_error(np.abs(A).sum(axis=1).max(), np.abs(b).max(), X, radius)
-        return self.side * (A @ X + b[:, None]).max(axis=0), error
+        pieces = A @ X + b[:, None]
+        # The maximum would hide a piece that has overflowed downwards, whatever its true value.
+        return self.side * pieces.max(axis=0), np.where(np.isfinite(pieces).all(axis=0), error, np.inf)
 
     def exact(self, x: Sequence[fmpq]) -> fmpq:
         return (max if self.side > 0 else min)(self._pieces(x))
