@@ -54,7 +54,9 @@ class Run:
 
 def generated(n: int, count: int = 24, seed: int = 1) -> Iterator[Instance]:
     """Bounded instances. Any 24 in a row hold every pair of kinds, and the families take turns."""
-    families = FAMILIES if n >= 4 else FAMILIES[:-1]
+    # Transportation needs four variables, and past eight the truth of a degenerate D takes minutes to prove.
+    left_out = "transportation" if n < 4 else "degenerate" if n > 8 else None
+    families = [family for family in FAMILIES if family != left_out]
     for index in range(count):
         f, g = F_KINDS[(index + index // 12) % 4], G_KINDS[index % 6]
         family = families[(index + index // 4 + index // 24) % len(families)]
