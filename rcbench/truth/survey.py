@@ -19,7 +19,7 @@ _MAX_SPARE_ROWS = 8
 def _suits_compiled(vertices: set[int], dimension: int) -> bool:
     """The compiled walk visits every basis of a degenerate vertex, and each by the exact step."""
     spare = [tight.bit_count() - dimension for tight in vertices]
-    return max(spare) <= _MAX_SPARE_ROWS and 2 * spare.count(0) > len(spare)
+    return max(spare) <= _MAX_SPARE_ROWS and spare.count(0) >= 0.9 * len(spare)
 
 
 class Survey:
