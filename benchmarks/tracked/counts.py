@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from rcbench.harness.solvers import solver_names
 
-from .trials import FAST, NODE_LIMITS, OTHER_NODE_LIMIT, ROUTES, Proving, Solving, Trial
+from .trials import FAST, NODE_LIMITS, OTHER_NODE_LIMIT, ROUTES, WALKS, Proving, Solving, Trial
 from .workloads import SIZED, SUITES, WORKLOADS, fingerprint
 
 Table = dict[tuple[str, ...], dict[str, int]]
@@ -25,11 +25,11 @@ def _table(make: Callable[..., Trial], params: Sequence[Sequence[str]]) -> Table
     return table
 
 
-def _series(count: str) -> Callable[..., int]:
+def _series(count: str, **attributes: object) -> Callable[..., int]:
     def track(self: object, table: Table, *key: str) -> int:
         return table[key][count]
 
-    vars(track)["unit"] = count.replace("_", " ")
+    vars(track).update(attributes, unit=count.replace("_", " "))
     return track
 
 
@@ -69,6 +69,6 @@ class Truth:
     def setup_cache(self) -> Table:
         return _table(Proving, self.params)
 
-    track_steps = _series("steps")
-    track_exact_steps = _series("exact_steps")
+    track_steps = _series("steps", params=(WALKS, list(SIZED)))
+    track_exact_steps = _series("exact_steps", params=(WALKS, list(SIZED)))
     track_wrong = _series("wrong")

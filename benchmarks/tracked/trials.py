@@ -12,7 +12,8 @@ from typing import Any, Protocol
 from .workloads import files
 
 SOLVER_COUNTS = ("nodes", "lp_solves", "pivots", "iterations")
-ROUTES = ("plain-walk", "compiled-walk", "cddlib")
+WALKS = ("plain-walk", "compiled-walk")
+ROUTES = (*WALKS, "cddlib")
 #: Their faults are not this project's, so only a rise in wrong answers counts against a commit.
 THIRD_PARTY = ("scip",)
 #: Quick enough to be run on whole suites.
