@@ -71,9 +71,9 @@ class Judgement:
     violation: float | None = None
 
 
-def judge(problem: Problem, truth: Truth, solution: Solution, *, tier: str | Tier = "default") -> Judgement:
+def judge(problem: Problem, truth: Truth, solution: Solution, *, tier: str = "default") -> Judgement:
     """Check the point exactly: feasibility first, then the objective, the bound and the claimed status."""
-    tolerances = tier if isinstance(tier, Tier) else TIERS[keyword(tier, TIERS, "tier")]
+    tolerances = TIERS[keyword(tier, TIERS, "tier")]
     # A problem is frozen, so what depends on it alone is kept with it for the next answer.
     if "_judged" not in vars(problem):
         vars(problem)["_judged"] = instance.sha256(problem), Ruler(problem)

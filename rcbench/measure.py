@@ -9,7 +9,7 @@ from flint import fmpq
 from rcbench.model import real
 from rcbench.model.kinds import Function
 from rcbench.model.problem import Problem
-from rcbench.model.rational import ONE, ZERO, Matrix, Vector, float_vector
+from rcbench.model.rational import ONE, ZERO, Vector, float_vector, nonzeros
 
 #: A variable's unit grows with its value only this far, or moving D away from 0 would blur it.
 _LARGEST_UNIT = fmpq(100)
@@ -48,7 +48,7 @@ class Ruler:
                 ("A_ub", problem.A_ub, problem.b_ub),
                 ("A_eq", problem.A_eq, problem.b_eq),
             )
-            for i, (terms, b) in enumerate(zip(_sparse(A), sides))
+            for i, (terms, b) in enumerate(zip(map(nonzeros, A), sides))
         ]
         offsets = [abs(b) / max(abs(a) for _, a in terms) for _, terms, b, _ in self.rows if terms and b]
         offsets += [abs(bound) for pair in self.bounds for bound in pair if bound]
@@ -101,7 +101,3 @@ def uphill(function: Function, x: Vector, steps: Sequence[fmpq]) -> Vector:
     with np.errstate(all="ignore"):
         slopes = function.gradient(float_vector(x))
     return tuple(a - step if slope < 0 else a + step for a, step, slope in zip(x, steps, slopes))
-
-
-def _sparse(A: Matrix) -> list[_Terms]:
-    return [[(j, a) for j, a in enumerate(row) if a is not ZERO and a] for row in A]

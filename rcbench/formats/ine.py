@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections.abc import Sequence
 
 from flint import fmpq
 
@@ -11,7 +10,8 @@ from rcbench.formats.text import located
 from rcbench.model.errors import InputError
 from rcbench.model.kinds import Linear
 from rcbench.model.problem import Problem
-from rcbench.model.rational import ONE, ZERO, check_size, negative, shorten, unit
+from rcbench.model.rational import ONE, ZERO, check_size, negative, shorten
+from rcbench.model.rows import labelled_rows
 
 _Line = tuple[int, list[str]]
 _EQUALITIES = ("linearity", "equality", "partial_enum")
@@ -128,11 +128,8 @@ def _equalities(options: list[_Line], height: int) -> set[int]:
 
 def write(problem: Problem) -> str:
     """D alone, exactly: the equalities, the inequalities, and then the bounds."""
-    rows: list[Sequence[fmpq]] = [
-        (b, *negative(row)) for row, b in zip(problem.A_eq + problem.A_ub, problem.b_eq + problem.b_ub)
-    ]
-    for j, (lower, upper) in enumerate(problem.bounds):
-        rows += [(-s * b, *unit(problem.n, j, s)) for s, b in ((1, lower), (-1, upper)) if b is not None]
+    listed = [*zip(problem.A_eq, problem.b_eq), *(row for _, row in labelled_rows(problem))]
+    rows = [(b, *negative(a)) for a, b in listed]
     rows = rows or [(ONE, *[ZERO] * problem.n)]  # Neither program reads a matrix with no rows.
     # lrs looks for its keywords even in comments, so the name is one word.
     title = json.dumps(problem.name[:60]).replace(" ", "_")

@@ -12,10 +12,9 @@ from rcbench.model.rational import (
     flint_matrix,
     float_matrix,
     float_vector,
-    negative,
     pivot_columns,
-    unit,
 )
+from rcbench.model.rows import half_spaces
 
 _INFEASIBLE = 2  # scipy's status.
 
@@ -30,14 +29,8 @@ class Region:
     @classmethod
     def of(cls, problem: Problem) -> "Region":
         """D."""
-        rows = [*problem.A_ub, *problem.A_eq, *map(negative, problem.A_eq)]
-        sides = [*problem.b_ub, *problem.b_eq, *negative(problem.b_eq)]
-        for j, pair in enumerate(problem.bounds):
-            for sign, bound in zip((-1, 1), pair):
-                if bound is not None:
-                    rows.append(unit(problem.n, j, sign))
-                    sides.append(sign * bound)
-        return cls(rows, sides, problem.n)
+        rows = half_spaces(problem)
+        return cls([a for a, _ in rows], [b for _, b in rows], problem.n)
 
     def cut(self, row: Vector, side: fmpq) -> "Region":
         return Region([*self.rows, row], [*self.sides, side], self.n)

@@ -22,16 +22,17 @@ def to_entries(solution: Solution) -> dict[str, Any]:
     """Plain JSON. A number that is not finite is the text "nan", "inf" or "-inf", for the judge to see."""
     entries = {
         "status": solution.status.value,
-        "x": None if solution.x is None else [_json_number(a) for a in solution.x],
-        "objective": _json_number(solution.objective),
-        "lower_bound": _json_number(solution.lower_bound),
+        "x": None if solution.x is None else [json_number(a) for a in solution.x],
+        "objective": json_number(solution.objective),
+        "lower_bound": json_number(solution.lower_bound),
         "message": solution.message or None,
         "work": dict(solution.work) or None,
     }
     return {key: value for key, value in entries.items() if value is not None}
 
 
-def _json_number(number: float | None) -> float | str | None:
+def json_number(number: float | None) -> float | str | None:
+    """JSON has no NaN and no infinity, but a solver may return them."""
     return number if number is None or math.isfinite(number) else str(number)
 
 

@@ -11,7 +11,7 @@ from flint import fmpq
 from rcbench.formats import jsontext
 from rcbench.formats.text import located
 from rcbench.model.errors import InputError
-from rcbench.model.rational import MAX_DIGITS, decimal_text, parse_number, shorten, to_list
+from rcbench.model.rational import MAX_DIGITS, exact_text, parse_number, shorten, to_list
 from rcbench.model.truth import Condition, Truth, TruthStatus
 
 FORMAT = "rcbench-truth/1"
@@ -95,7 +95,7 @@ def to_entries(truth: Truth) -> dict[str, Any]:
     # Exact numbers are strings, so that no JSON reader rounds them.
     for key in ("enclosure", "witness", "ray"):
         if (numbers := getattr(truth, key)) is not None:
-            entries[key] = [decimal_text(a) or str(a) for a in numbers]
+            entries[key] = list(map(exact_text, numbers))
     return {key: v for key, v in entries.items() if v is not None or key not in ("reason", "certificate")}
 
 

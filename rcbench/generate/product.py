@@ -17,11 +17,11 @@ from rcbench.generate.recipe import Recipe
 from rcbench.generate.source import Rejected, Source, require
 from rcbench.model.kinds import Function, Linear, Quadratic
 from rcbench.model.problem import Problem
-from rcbench.model.rational import ONE, ZERO, Vector, dot, step, to_matrix, to_vector
+from rcbench.model.rational import ONE, ZERO, Vector, dot, placed, step, to_matrix, to_vector
+from rcbench.model.rows import labelled_rows
 from rcbench.model.truth import Truth
 from rcbench.truth.budget import Budget, LimitReached
 from rcbench.truth.candidates import Candidate
-from rcbench.truth.polyhedron import labelled_rows
 from rcbench.truth.product.blocks import Block, best_of_product
 from rcbench.truth.product.certificate import prove_product
 
@@ -154,7 +154,7 @@ def _assembled(
     ranges: list[tuple[int, float]] = []
     for block in blocks:
         before, size = len(ranges), block.problem.n
-        rows += [(_placed(a, before, n), b) for _, (a, b) in labelled_rows(block.problem)]
+        rows += [(placed(a, before, n), b) for _, (a, b) in labelled_rows(block.problem)]
         for j in range(size):
             values = [corner.point[j] for corner in block.corners]
             is_open = any(ray.direction[j] for ray in block.graph.rays.values())
@@ -177,15 +177,11 @@ def _assembled(
     )
 
 
-def _placed(entries: Vector, before: int, n: int) -> Vector:
-    return (ZERO,) * before + entries + (ZERO,) * (n - before - len(entries))
-
-
 def _added(functions: list[Any], n: int) -> Function:
     """The sum of functions of consecutive groups of variables."""
     Q: list[Vector] = []
     for function in functions:
-        Q += [_placed(row, len(Q), n) for row in getattr(function, "Q", ())]
+        Q += [placed(row, len(Q), n) for row in getattr(function, "Q", ())]
     c, k = (
         [a for function in functions for a in function.c],
         sum((function.k for function in functions), ZERO),

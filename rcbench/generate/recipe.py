@@ -12,7 +12,7 @@ from flint import fmpq
 
 from rcbench.formats import jsontext
 from rcbench.model.errors import InputError
-from rcbench.model.rational import decimal_text, shorten, to_scalar
+from rcbench.model.rational import exact_text, shorten, to_scalar
 
 #: Any change to the bytes that a recipe gives needs a new version here, with the old one kept working.
 VERSIONS = (1,)
@@ -139,7 +139,7 @@ class Recipe:
     def entries(self) -> dict[str, str | int | bool]:
         """The recipe as an instance stores it. It seeds the draw, so a new key must be absent by default."""
         entries = {item.name: getattr(self, item.name) for item in dataclasses.fields(self)}
-        entries |= {"depth": _text(self.depth), "mixing": _text(self.mixing)}
+        entries |= {"depth": exact_text(self.depth), "mixing": exact_text(self.mixing)}
         unused = {
             "depth": self.g == "none" or self.status != "optimal",
             "mixing": self.family != "product",
@@ -152,8 +152,8 @@ class Recipe:
         """Different recipes have different names."""
         extras = {
             self.status: self.status != "optimal",
-            f"depth{_text(self.depth)}": self.depth != _DEPTH,
-            f"mixing{_text(self.mixing)}": self.mixing != _MIXING,
+            f"depth{exact_text(self.depth)}": self.depth != _DEPTH,
+            f"mixing{exact_text(self.mixing)}": self.mixing != _MIXING,
             "disconnected": self.disconnected,
             "unchecked": not self.fair,
             str(self.variant): self.variant is not None,
@@ -165,10 +165,6 @@ class Recipe:
 
 
 KEYS = tuple(item.name for item in dataclasses.fields(Recipe))
-
-
-def _text(number: fmpq) -> str:
-    return decimal_text(number) or str(number)
 
 
 def whole_number(key: str, value: Any, low: int, high: int) -> int:

@@ -10,7 +10,7 @@ from rcbench.generate.algebra import composed, rows_times, scaled, unimodular
 from rcbench.generate.source import Source
 from rcbench.model.problem import Problem
 from rcbench.model.rational import ONE, dot, negative, step, times, to_vector
-from rcbench.truth.polyhedron import Row, labelled_rows
+from rcbench.model.rows import Row, labelled_rows
 
 
 def _scaled(source: Source, problem: Problem) -> Problem:

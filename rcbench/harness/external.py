@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from rcbench.formats import jsontext
+from rcbench.formats.export import WRITERS
 from rcbench.formats.text import located, read_text
 from rcbench.model.errors import InputError, RcbenchError
 from rcbench.model.kinds import KINDS
 from rcbench.model.problem import Problem
 from rcbench.model.solver import Limits
 
-_FORMATS = ("lp", "mps", "mod", "ine", "json")
 _KEYS = ("name", "version", "format", "command", "f_kinds", "g_kinds")
 _PLACEHOLDERS = ("model", "solution", "time_limit", "memory_limit", "here")
 #: Other braces, as in inline code, stand for themselves.
@@ -77,7 +77,7 @@ def load_program(path: Path) -> Program:
         for key in ("name", "version"):
             if not (isinstance(entries[key], str) and entries[key].strip() and entries[key].isprintable()):
                 raise InputError(f"{key} must be one line of text in quotes")
-        entries["format"] = jsontext.keyword(entries["format"], _FORMATS, "format")
+        entries["format"] = jsontext.keyword(entries["format"], WRITERS, "format")
         entries["command"] = _command(entries["command"])
         for key in {"f_kinds", "g_kinds"} & entries.keys():
             with located(key):

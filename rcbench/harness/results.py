@@ -153,11 +153,6 @@ def evidence_folder(file: Path) -> Path:
     return file.with_suffix(".evidence")
 
 
-def storable(number: float) -> float | str:
-    """JSON has no NaN and no infinity, but a solver may return them."""
-    return number if math.isfinite(number) else str(number)
-
-
 def write_line(result: Result) -> bytes:
     return json.dumps({"format": FORMAT} | vars(result), allow_nan=False).encode() + b"\n"
 

@@ -10,11 +10,12 @@ from typing import Any
 
 from rcbench.formats.files import load, save
 from rcbench.formats.instance import sha256
+from rcbench.formats.solution import json_number
 from rcbench.formats.text import write_file
 from rcbench.harness.attempt import Task, Unavailable, attempt, payload_of, release
 from rcbench.harness.outcome import Contestant, Outcome
 from rcbench.harness.pool import map_tasks
-from rcbench.harness.results import DISPUTED, MAX_LIMIT, Ending, Key, Result, Setup, program_text, storable
+from rcbench.harness.results import DISPUTED, MAX_LIMIT, Ending, Key, Result, Setup, program_text
 from rcbench.harness.store import Store
 from rcbench.judge import judge
 from rcbench.model.errors import InputError, Undecided
@@ -175,9 +176,9 @@ def _claims(outcome: Outcome) -> dict[str, Any]:
         return {}
     return {
         "status": solution.status.value,
-        "objective": None if solution.objective is None else storable(solution.objective),
-        "lower_bound": None if solution.lower_bound is None else storable(solution.lower_bound),
-        "x": None if solution.x is None else list(map(storable, solution.x)),
+        "objective": json_number(solution.objective),
+        "lower_bound": json_number(solution.lower_bound),
+        "x": None if solution.x is None else list(map(json_number, solution.x)),
         "message": _valid(solution.message),
         "work": dict(solution.work),
     }

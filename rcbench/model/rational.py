@@ -144,6 +144,10 @@ def decimal_text(value: fmpq) -> str | None:
     return f"{'-' if value < 0 else ''}{digits[:-places]}.{digits[-places:]}"
 
 
+def exact_text(value: fmpq) -> str:
+    return decimal_text(value) or str(value)
+
+
 def to_float(value: fmpq) -> float:
     """The nearest double, or an infinity past their range."""
     try:
@@ -190,6 +194,15 @@ def step(x: Sequence[fmpq], t: Any, v: Sequence[fmpq]) -> Vector:
 
 def unit(n: int, j: int, value: int = 1) -> Vector:
     return (ZERO,) * j + (fmpq(value),) + (ZERO,) * (n - j - 1)
+
+
+def placed(entries: Vector, before: int, n: int) -> Vector:
+    """These entries within a vector of n, after so many zeros."""
+    return (ZERO,) * before + entries + (ZERO,) * (n - before - len(entries))
+
+
+def nonzeros(u: Sequence[fmpq]) -> list[tuple[int, fmpq]]:
+    return [(j, a) for j, a in enumerate(u) if a is not ZERO and a]
 
 
 def primitive(u: Sequence[fmpq]) -> Vector:

@@ -17,6 +17,7 @@ from rcbench.model.errors import RcbenchError
 from rcbench.model.kinds import Function
 from rcbench.model.problem import Problem, Sense
 from rcbench.model.rational import Floats, from_float, to_float
+from rcbench.model.rows import Row, half_spaces
 from rcbench.model.truth import Truth, TruthStatus
 from rcbench.report import plane
 from rcbench.report.drawing import caption, style
@@ -46,7 +47,7 @@ def picture(
     problem: Problem, truth: Truth, candidates: Sequence[Sequence[float]], pieces: Sequence[Piece] | None
 ) -> Figure:
     """Where marks crowd around the optimum, a second panel shows them close up."""
-    rows = plane.half_planes(problem)
+    rows = half_spaces(problem)
     marks = np.array(candidates, dtype=float).reshape(-1, 2)
     best = np.array([truth.x] if truth.status == TruthStatus.OPTIMAL else [], dtype=float).reshape(-1, 2)
     start = np.reshape([to_float(a) for a in truth.witness] if truth.ray and truth.witness else [], (-1, 2))
@@ -90,7 +91,7 @@ def _frame(axes: Axes, view: View, problem: Problem) -> None:
         axes.set_aspect("equal")
 
 
-def _region(axes: Axes, view: View, rows: Sequence[plane.HalfPlane]) -> dict[str, Any]:
+def _region(axes: Axes, view: View, rows: Sequence[Row]) -> dict[str, Any]:
     corners, edge = plane.polygon(rows, view), _REGION["edgecolor"]
     if not len(corners):
         for a, b in rows:

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from flint import fmpq
 
-from rcbench.model.problem import Problem
-from rcbench.model.rational import Floats, Vector, dot, from_float, negative, to_float, unit
+from rcbench.model.rational import Floats, Vector, dot, from_float, to_float
+from rcbench.model.rows import Row
 
-HalfPlane = tuple[Vector, fmpq]
 _FAR = fmpq(10**150)  # A corner this far out is no vertex: it stands for an unbounded direction.
 
 
@@ -25,17 +24,7 @@ class View:
         return self.high - self.low
 
 
-def half_planes(problem: Problem) -> list[HalfPlane]:
-    """D as the rows a.x <= b."""
-    rows = [*zip(problem.A_ub, problem.b_ub), *zip(problem.A_eq, problem.b_eq)]
-    rows += [(negative(a), -b) for a, b in zip(problem.A_eq, problem.b_eq)]
-    for j, (low, high) in enumerate(problem.bounds):
-        rows += [] if low is None else [(unit(2, j, -1), -low)]
-        rows += [] if high is None else [(unit(2, j), high)]
-    return rows
-
-
-def _clip(rows: Sequence[HalfPlane], low: Sequence[fmpq], high: Sequence[fmpq]) -> list[Vector]:
+def _clip(rows: Sequence[Row], low: Sequence[fmpq], high: Sequence[fmpq]) -> list[Vector]:
     """Sutherland and Hodgman's clipping of a rectangle. The corners come in order."""
     corners: list[Vector] = [(low[0], low[1]), (high[0], low[1]), (high[0], high[1]), (low[0], high[1])]
     for a, b in rows:
@@ -54,20 +43,20 @@ def _floats(points: Sequence[Vector]) -> Floats:
     return np.array([[to_float(a) for a in point] for point in points], dtype=float).reshape(-1, 2)
 
 
-def polygon(rows: Sequence[HalfPlane], view: View) -> Floats:
+def polygon(rows: Sequence[Row], view: View) -> Floats:
     """The corners of what the rows leave of the view, with a margin so that no false edge shows."""
     low, high = (list(map(from_float, end)) for end in (view.low - view.size, view.high + view.size))
     return _floats(_clip(rows, low, high))
 
 
-def vertices_and_rays(rows: Sequence[HalfPlane]) -> tuple[Floats, Floats]:
+def vertices_and_rays(rows: Sequence[Row]) -> tuple[Floats, Floats]:
     """D's vertices, and directions that span its recession cone."""
     corners = _floats(_clip(rows, (-_FAR, -_FAR), (_FAR, _FAR)))
     far = np.abs(corners).max(axis=1) >= to_float(_FAR)
     return corners[~far], corners[far] / to_float(_FAR)
 
 
-def whole_view(rows: Sequence[HalfPlane], marks: Floats) -> View:
+def whole_view(rows: Sequence[Row], marks: Floats) -> View:
     """Every vertex and mark, and a stretch of each ray."""
     vertices, rays = vertices_and_rays(rows)
     points = np.vstack([vertices, marks])

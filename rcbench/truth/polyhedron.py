@@ -3,27 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from flint import fmpq
 
 from rcbench.model.problem import Problem
 from rcbench.model.rational import ZERO, Vector, dot, flint_matrix, negative, pivot_columns, primitive, unit
-
-#: (a, b), for a.x <= b or a.x = b.
-Row = tuple[Vector, fmpq]
-
-
-def labelled_rows(problem: Problem) -> Iterator[tuple[str, Row]]:
-    """Every inequality of D, under the name that a truth file gives it."""
-    for i, row in enumerate(zip(problem.A_ub, problem.b_ub)):
-        yield f"A_ub[{i}]", row
-    for j, (low, high) in enumerate(problem.bounds):
-        if low is not None:
-            yield f"lower[{j}]", (unit(problem.n, j, -1), -low)
-        if high is not None:
-            yield f"upper[{j}]", (unit(problem.n, j), high)
+from rcbench.model.rows import Row, labelled_rows
 
 
 def size_of(problem: Problem) -> int:

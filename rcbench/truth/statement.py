@@ -10,8 +10,9 @@ from rcbench.model.problem import Problem, Sense
 from rcbench.model.rational import ZERO, Vector, dot, step, to_float
 from rcbench.model.real import HALF, MAX_BITS, Radicals, Real, bounds, guess_surd, sign
 from rcbench.model.roots import ROOT_BITS
+from rcbench.model.rows import labelled_rows
 from rcbench.truth.candidates import Candidate, Optimum, order_of, span
-from rcbench.truth.polyhedron import contains, labelled_rows
+from rcbench.truth.polyhedron import contains
 
 DIGITS = 36
 _TEN = fmpq(10)

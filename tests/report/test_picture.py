@@ -6,6 +6,7 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from rcbench import Linear, Problem, certify, load
+from rcbench.model.rows import half_spaces
 from rcbench.report import picture as picture_module
 from rcbench.report import plane
 from rcbench.report.drawing import style
@@ -67,7 +68,7 @@ def test_a_tiny_hole_gets_a_close_view():
 
 def test_a_segment_keeps_its_two_ends():
     problem = Problem(f=Linear([1, 1]), A_eq=[[3, 7]], b_eq=[21])
-    vertices, rays = plane.vertices_and_rays(plane.half_planes(problem))
+    vertices, rays = plane.vertices_and_rays(half_spaces(problem))
     assert (sorted(vertices.tolist()), len(rays)) == ([[0, 3], [7, 0]], 0)
 
 

@@ -17,7 +17,7 @@ from flint import fmpq
 from rcbench.model.errors import RcbenchError
 from rcbench.model.kinds import Function, Quadratic
 from rcbench.model.problem import Problem
-from rcbench.model.rational import ONE, ZERO, Vector, negative, step
+from rcbench.model.rational import ONE, ZERO, Vector, negative, placed, step
 from rcbench.model.real import bounds, sign
 from rcbench.truth.budget import Budget
 from rcbench.truth.candidates import Candidate, best_of
@@ -158,7 +158,7 @@ def _point(corners: list[Corner]) -> Vector:
 def _crossing(corners: list[Corner], j: int, edge: Edge, t: Any, value: Any, height: fmpq) -> Candidate:
     """A bounded edge is stated from its infeasible end, whichever end it was reached from."""
     start, before = _point(corners), len(_point(corners[:j]))
-    direction = (ZERO,) * before + edge.direction + (ZERO,) * (len(start) - before - len(edge.direction))
+    direction = placed(edge.direction, before, len(start))
     if edge.end is not None and height > 0:
         return Candidate(value, step(start, ONE, direction), negative(direction), -t + ONE, 1)
     return Candidate(value, start, direction, t, -sign(height))

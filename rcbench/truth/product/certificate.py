@@ -6,7 +6,7 @@ optimum is then no lower than the product's. The product's optimum, mapped back,
 
 import dataclasses
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from flint import fmpq
@@ -15,13 +15,23 @@ from rcbench.formats import instance, jsontext
 from rcbench.formats.text import located
 from rcbench.model.errors import InputError
 from rcbench.model.problem import Problem
-from rcbench.model.rational import ZERO, Matrix, Vector, dot, flint_matrix, to_list, to_matrix, to_scalar
+from rcbench.model.rational import (
+    ZERO,
+    Matrix,
+    Vector,
+    dot,
+    flint_matrix,
+    nonzeros,
+    to_list,
+    to_matrix,
+    to_scalar,
+)
 from rcbench.model.real import compare, sign
+from rcbench.model.rows import labelled_rows
 from rcbench.model.truth import Condition, Truth, TruthStatus
 from rcbench.truth.budget import Budget
 from rcbench.truth.candidates import Candidate, Optimum
 from rcbench.truth.cones import classify
-from rcbench.truth.polyhedron import labelled_rows
 from rcbench.truth.product.blocks import BadCertificate, Block, best_of_product
 from rcbench.truth.statement import state_optimum
 
@@ -37,7 +47,7 @@ def prove_product(problem: Problem, certificate: Mapping[str, Any], budget: Budg
     except InputError as error:
         raise BadCertificate(str(error)) from None
     blocks = [Block.of(part, budget) for part in parts]
-    rows = iter(map(_sparse, U))
+    rows = iter(map(nonzeros, U))
     maps = [[next(rows) for _ in range(part.n)] for part in parts]
     _check_same_problem(problem, parts, maps)
 
@@ -73,10 +83,6 @@ def _read(certificate: Mapping[str, Any], n: int) -> tuple[list[Problem], Matrix
     return parts, U, to_scalar(entries["multiplier"], "multiplier")
 
 
-def _sparse(vector: Sequence[fmpq]) -> Sparse:
-    return [(j, a) for j, a in enumerate(vector) if a is not ZERO and a]
-
-
 def _through(row: Vector, rows_of_map: list[Sparse]) -> Sparse:
     """A block's linear form, in the instance's variables."""
     total: dict[int, fmpq] = defaultdict(fmpq)
@@ -106,12 +112,12 @@ def _check_same_problem(problem: Problem, parts: list[Problem], maps: list[list[
         for part, rows_of_map in zip(parts, maps):
             _terms(getattr(part, letter), rows_of_map, total)
         stated: dict[tuple[int, ...], fmpq] = {(): whole.k}
-        stated |= {(j,): a for j, a in _sparse(whole.c)}
-        stated |= {(i, j): a for i, row in enumerate(getattr(whole, "Q", ())) for j, a in _sparse(row)}
+        stated |= {(j,): a for j, a in nonzeros(whole.c)}
+        stated |= {(i, j): a for i, row in enumerate(getattr(whole, "Q", ())) for j, a in nonzeros(row)}
         if {key: a for key, a in total.items() if a or not key} != stated:
             raise BadCertificate(f"the blocks' {letter}, under the map, do not add up to the instance's")
 
-    known = {(tuple(_sparse(a)), b) for _, (a, b) in labelled_rows(problem)}
+    known = {(tuple(nonzeros(a)), b) for _, (a, b) in labelled_rows(problem)}
     for j, (part, rows_of_map) in enumerate(zip(parts, maps)):
         if part.A_eq:
             raise BadCertificate(f"blocks[{j}] has equalities")

@@ -1,4 +1,4 @@
-"""Every tolerance of the bundled solvers. Each is a share of the numbers that it is compared with."""
+"""The tolerances behind the solvers' claims. Each is a share of the numbers that it is compared with."""
 
 #: A sum this much smaller than its terms is rounding, and is set to exactly zero.
 ZERO = 1e-12
