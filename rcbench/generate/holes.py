@@ -27,6 +27,7 @@ from rcbench.truth.polyhedron import Polyhedron
 from rcbench.truth.survey import Survey
 
 _LEVEL_GRID = fmpq(1, 2**10)
+_MANY_VERTICES = 50_000
 
 
 @dataclass
@@ -96,7 +97,7 @@ def draw_hole(source: Source, recipe: Recipe, ground: Ground, f: Function) -> Ho
     require(ranked.vertex_count > 1, "D had only one vertex")
     best = ground.optimum(f, None, ranked)
     lowest = best.candidate.start
-    shape = _draw_shape(source, recipe, ground, lowest)
+    shape = _draw_shape(source, recipe, ground, lowest, ranked.vertex_count)
     at_lowest, at_centre = (on_grid(shape.exact(x), _LEVEL_GRID) for x in (lowest, ground.centre))
 
     if recipe.status == "unbounded":
@@ -118,10 +119,14 @@ def draw_hole(source: Source, recipe: Recipe, ground: Ground, f: Function) -> Ho
     return Hole(shape, on_grid(reach, grid) + 2 * grid, outermost, wanted)
 
 
-def _draw_shape(source: Source, recipe: Recipe, ground: Ground, lowest: Vector) -> Function:
-    """A convex function that is low around f's lowest vertex, with the recession that the region needs."""
+def _draw_shape(source: Source, recipe: Recipe, ground: Ground, lowest: Vector, vertices: int) -> Function:
+    """A convex function centred between f's lowest vertex and D's middle, which suits the region."""
     uphill = step(ground.centre, -ONE, lowest)
-    share = fmpq(source.integer(-1, 2), 4) if recipe.depth else ONE
+    # A hole in the middle of D leaves many corners sticking out, and each holds a local optimum.
+    # It also misses the depth more often, which costs too many walks on a large D.
+    nearby = recipe.disconnected or vertices > _MANY_VERTICES
+    quarters = source.integer(-1, 2) if nearby else source.choice((1, 3, 4, 4, 4))
+    share = fmpq(quarters, 4) if recipe.depth else ONE
     centre = tuple(on_grid(a, HALF) + source.integer(-1, 1) for a in step(lowest, share, uphill))
     opened, side = ground.region.open, -1 if recipe.region == "A" else 1
     site = Site(

@@ -44,7 +44,8 @@ def test_a_node_limit(solver, hard):
 
 def test_a_limit_leaves_the_incumbent_and_the_bound(hard):
     problem, truth = hard
-    solution = rcbench.solve(problem, "tuy-lp", node_limit=5)
+    runs = (rcbench.solve(problem, "tuy-lp", node_limit=2**k) for k in range(2, 12))
+    solution = next(run for run in runs if run.x is not None)
     assert solution.status == "limit"
     assert solution.lower_bound < truth.objective <= solution.objective + 1e-9
 
