@@ -15,6 +15,7 @@ import numpy as np
 
 from rcbench.harness.solvers import call, find_solver
 from rcbench.judge import Verdict, judge
+from rcbench.model.errors import with_origin
 from rcbench.model.kinds import KINDS, Function, Linear, MaxAffine, MinAffine, Norm, Power, Quadratic
 from rcbench.model.problem import Problem
 from rcbench.model.solution import Solution, Status
@@ -106,7 +107,7 @@ def _trial(
     except _Overdue:
         return None, Check(name, False, f"still running {_GRACE:g} s after a time limit of {limits.time:g} s")
     except Exception as error:
-        return None, Check(name, False, f"raised {error!r}")
+        return None, Check(name, False, f"raised {with_origin(error)}")
     judgement = judge(problem, truth, solution)
     passed, detail = judgement.verdict not in (Verdict.WRONG, Verdict.ERROR), judgement.reason
     if solution.status == Status.OPTIMAL and not solver.is_global:

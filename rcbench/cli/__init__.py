@@ -1,19 +1,25 @@
 """The command line. A command's module imports the heavy parts only when it runs."""
 
 import importlib
+import io
 import os
 import sys
 from typing import Annotated
 
 import typer
 
-from rcbench.cli.common import complain, exit_code
+from rcbench.cli.common import FAILED, complain, exit_code
 from rcbench.model.errors import RcbenchError
 
 #: Each is the function `command` of the module of that name.
 _COMMANDS = ("generate", "list", "verify", "certify", "solve", "solvers", "run", "report", "export", "plot")
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 
 
 def _show_version(asked: bool) -> None:
@@ -41,8 +47,13 @@ def main() -> None:
     # The matrices here are small, and --jobs counts cores: one BLAS thread is both quicker and fair.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="rcbench")
     except RcbenchError as error:
         complain(error)
         sys.exit(exit_code(error))
+    except OSError as error:
+        complain(error)
+        sys.exit(FAILED)

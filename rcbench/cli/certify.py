@@ -22,7 +22,8 @@ def command(
     files: Annotated[list[Path], typer.Argument(help="JSON, LP, MPS or .ine files, or folders of them.")],
     as_json: Json = False,
     out: Annotated[
-        Path | None, typer.Option(help="Also save each problem and its truth in this folder.")
+        Path | None,
+        typer.Option(help="Save each truth in this folder, with its problem if that is elsewhere."),
     ] = None,
     max_vertices: MaxVertices = MAX_VERTICES,
     max_size: MaxSize = MAX_SIZE,
@@ -31,13 +32,14 @@ def command(
     force: Force = False,
 ) -> None:
     """Prove the optimum of your own problems."""
-    from rcbench.formats.files import find_instances, load, save, split_name
-    from rcbench.formats.text import file_stem
-    from rcbench.formats.truth import to_entries
+    from rcbench.formats.export import Stems
+    from rcbench.formats.files import find_instances, load, save, split_name, truth_path
+    from rcbench.formats.text import write_file
+    from rcbench.formats.truth import to_entries, write
     from rcbench.truth.certify import certify
 
     Budget(max_vertices, max_size, time_limit)
-    codes = [OK]
+    codes, stems = [OK], Stems()
 
     def proved(path: Path) -> dict[str, Any]:
         try:
@@ -48,8 +50,11 @@ def command(
             if truth.reason:
                 note(f"{path}: undecided: {truth.reason}")
                 codes.append(FAILED)
+            elif out is not None and out.resolve() == path.parent.resolve():
+                # The problem is there already, in the user's own words.
+                write_file(truth_path(path), write(truth), overwrite=force)
             elif out is not None:
-                save(problem, out / f"{file_stem(problem.name)}.json", truth=truth, overwrite=force)
+                save(problem, out / f"{stems.of(problem)}.json", truth=truth, overwrite=force)
         except RcbenchError as error:
             complain(error)
             codes.append(exit_code(error))

@@ -1,5 +1,6 @@
 """`rcbench generate`."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -23,8 +24,8 @@ def command(
     family: Annotated[
         str | None, _key("dense (default), box, transportation, degenerate or product.")
     ] = None,
-    n: Annotated[int | None, _key("Variables.", "-n")] = None,
-    m: Annotated[int | None, _key("Inequality rows. The default depends on the family.", "-m")] = None,
+    n: Annotated[int | None, _key("Variables.", "-n", "--n")] = None,
+    m: Annotated[int | None, _key("Inequality rows. The default depends on the family.", "-m", "--m")] = None,
     f: Annotated[str | None, _key("linear, quadratic (default), min_affine or power.", "--f")] = None,
     g: Annotated[
         str | None, _key("linear, quadratic (default), max_affine, norm, power or none.", "--g")
@@ -57,7 +58,7 @@ def command(
 ) -> None:
     """Write instances with their proved truths. A second call goes on where the first stopped."""
     from rcbench.formats.files import load_truth
-    from rcbench.formats.text import write_file
+    from rcbench.formats.text import starts_with, write_file
     from rcbench.formats.truth import to_entries
     from rcbench.generate import folder
     from rcbench.generate.suite import expand, load_suite
@@ -78,8 +79,8 @@ def command(
         raise InputError(f"a suite fixes its own recipes, so --suite cannot go with {', '.join(given)}")
     if suite is None and n is None:
         raise InputError("give --suite, or a recipe with at least -n")
-    if out.exists() and not out.is_dir():
-        raise InputError(f"{out}: --out must be a folder")
+    if manifest is not None and os.path.isdir(manifest):
+        raise InputError(f"{manifest}: --manifest must be a file")
     Budget(max_vertices, None, time_limit)
     recipes = load_suite(suite).recipes if suite is not None else list(expand(given))
 
@@ -87,6 +88,8 @@ def command(
     missing = [k for k, recipe in enumerate(recipes) if force or not folder.is_finished(paths[k], recipe)]
     if len(missing) < len(recipes):
         note(f"{len(recipes) - len(missing)} of {len(recipes)} instances are already in {out}")
+    if missing:
+        folder.check_writable(out)
     tasks = [(recipes[k], max_vertices, time_limit) for k in missing]
     code, failures = OK, {}
     with progress("generated", len(tasks)) as advance:
@@ -103,5 +106,7 @@ def command(
             advance()
     print_truths((failures.get(path) or to_entries(load_truth(path)) for path in paths), as_json)
     if manifest is not None and code == OK:
-        write_file(manifest, folder.manifest(paths), overwrite=force)
+        write_file(
+            manifest, folder.manifest(paths), overwrite=force or starts_with(manifest, folder.MANIFEST_HEADER)
+        )
     raise typer.Exit(code)

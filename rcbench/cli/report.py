@@ -1,8 +1,6 @@
 """`rcbench report`."""
 
-import contextlib
 import json
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -87,6 +85,8 @@ def _show(comparison: "Comparison", found: "list[Finding]") -> None:
         run = finding.result
         reason = " ".join(run.reason.split())
         print(printable(f"{run.verdict}: {finding.label} on {run.instance}: {reason}"))
+        if run.verdict == "error" and (output := (run.output or "").strip()):
+            print(printable(f"    its last words: {output.splitlines()[-1]}"))
         print(printable(f"    {finding.check or finding.rerun}"))
     if listed[_SHOWN:]:
         print(f"and {len(listed) - _SHOWN} more, which --out report.html lists")
@@ -96,18 +96,15 @@ def _show(comparison: "Comparison", found: "list[Finding]") -> None:
 
 
 def _write(path: Path, comparison: "Comparison", found: "list[Finding]", force: bool) -> None:
-    from rcbench.formats.text import write_file
+    from rcbench.formats.text import starts_with, write_file
 
     if path.suffix.lower() == ".csv":
         from rcbench.report.tables import CSV_HEADER, csv_text
 
-        header, text = CSV_HEADER.encode(), csv_text(comparison, found)
+        header, text = CSV_HEADER, csv_text(comparison, found)
     else:
         from rcbench.report.page import PAGE_HEADER, page_text
 
-        header, text = PAGE_HEADER.encode(), page_text(comparison, found)
-    if os.path.isfile(path):
-        with contextlib.suppress(OSError), path.open("rb") as file:
-            force = force or file.read(len(header)) == header
-    write_file(path, text.encode(errors="replace"), overwrite=force)
+        header, text = PAGE_HEADER, page_text(comparison, found)
+    write_file(path, text.encode(errors="replace"), overwrite=force or starts_with(path, header))
     note(f"wrote {path}")

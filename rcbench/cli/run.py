@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rcbench.cli.common import FAILED, OK, Json, Scheduler, complain, exit_code, note, print_table, progress
-from rcbench.model.errors import RcbenchError
+from rcbench.model.errors import InputError, RcbenchError
 
 if TYPE_CHECKING:
     from rcbench.harness.runner import Batch
@@ -52,6 +52,10 @@ def command(
     from rcbench.report.summary import compare
     from rcbench.report.tables import standings
 
+    if out.suffix.lower() in (".csv", ".html", ".json") and not os.path.exists(out):
+        raise InputError(
+            f"{out}: --out is a folder or a .jsonl file; `rcbench report` writes tables and pages"
+        )
     settings = Settings(
         time_limit=time_limit, memory_limit=memory_limit, tier=keyword(tier, TIERS, "tier"), repeats=repeats
     )

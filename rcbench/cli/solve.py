@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from rcbench.cli.common import FAILED, OK, complain, exit_code, note
-from rcbench.model.errors import RcbenchError
+from rcbench.model.errors import RcbenchError, with_origin
 
 
 def command(
@@ -84,7 +84,7 @@ def solver_running(place: str) -> Iterator[None]:
     except RcbenchError:
         raise
     except Exception as error:
-        raise RcbenchError(f"{place} raised {error!r}") from None
+        raise RcbenchError(f"{place} raised {with_origin(error)}") from None
     finally:
         os.dup2(saved, 1)
         os.close(saved)

@@ -34,7 +34,9 @@ def parse_problem(text: str, path: Path) -> Problem:
     with located(path):
         if extension not in _READERS:
             raise InputError(f"unknown file type; the name must end in {', '.join(_READERS)} (and maybe .gz)")
-        problem: Problem = importlib.import_module(f"rcbench.formats.{_READERS[extension]}").read(text, stem)
+        problem: Problem = importlib.import_module(f"rcbench.formats.{_READERS[extension]}").read(
+            text, os.fsencode(stem).decode(errors="replace")
+        )
     return problem
 
 

@@ -7,7 +7,7 @@ import os
 import secrets
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from rcbench.model.errors import InputError
@@ -41,6 +41,10 @@ def read_text(path: Path) -> str:
                 data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
         except (gzip.BadGzipFile, EOFError, zlib.error) as error:
             raise InputError(f"the gzip data is damaged or cut short ({error})") from None
+        except IsADirectoryError:
+            raise InputError(
+                "this is a folder: it holds no problem files, or one file is needed here"
+            ) from None
         except OSError as error:
             raise InputError(f"cannot be read: {error.strerror}") from None
         if len(data) > MAX_BYTES:
@@ -85,6 +89,15 @@ def write_file(path: Path, content: str | bytes, *, overwrite: bool = False) -> 
             scratch.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def starts_with(path: Path, header: str) -> bool:
+    """Whether this is a file of ours that may be refreshed, by its first bytes."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(len(header.encode())) == header.encode()
+    return False
 
 
 def file_stem(name: str) -> str:

@@ -3,6 +3,7 @@
 import csv
 import hashlib
 import io
+import os
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -14,6 +15,15 @@ from rcbench.generate.build import build
 from rcbench.generate.recipe import Recipe
 from rcbench.model.errors import InputError, RcbenchError
 from rcbench.truth.budget import Budget
+
+MANIFEST_HEADER = "name,status,objective,vertices,sha256,truth_sha256\n"
+
+
+def check_writable(folder: Path) -> None:
+    """Fail before the proofs, not after them."""
+    nearest = next(path for path in (folder, *folder.resolve().parents) if os.path.exists(path))
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise InputError(f"{folder}: cannot be written: {nearest} is read-only, or not a folder")
 
 
 def instance_path(folder: Path, recipe: Recipe) -> Path:
@@ -53,10 +63,9 @@ def manifest(paths: Iterable[Path]) -> str:
     """A CSV table of the instances' optima and of both files' checksums."""
     table = io.StringIO()
     writer = csv.writer(table, lineterminator="\n")
-    writer.writerow(["name", "status", "objective", "vertices", "sha256", "truth_sha256"])
     for path in paths:
         truth, text = load_truth(path), read_text(truth_path(path))
         writer.writerow(
             [path.stem, truth.status, truth.objective, truth.vertices, truth.sha256, _digest(text)]
         )
-    return table.getvalue()
+    return MANIFEST_HEADER + table.getvalue()

@@ -4,6 +4,7 @@ import dataclasses
 import functools
 import sys
 from importlib.metadata import entry_points
+from pathlib import Path
 
 from rcbench.model.errors import InputError, RcbenchError
 from rcbench.model.problem import Problem, Sense
@@ -11,6 +12,10 @@ from rcbench.model.solution import Solution
 from rcbench.model.solver import Limits, Solver
 
 GROUP = "rcbench.solvers"
+_FILE_HINTS = {
+    ".toml": "an external program works only with `rcbench run`",
+    ".py": f"install a Python solver's package, with an entry point in the group {GROUP}",
+}
 
 
 def solver_names() -> list[str]:
@@ -27,7 +32,8 @@ def find_solver(name: str) -> Solver:
 def _load(name: str, search_path: tuple[str, ...]) -> Solver:
     points = {point.name.lower(): point for point in entry_points(group=GROUP)}
     if name.lower() not in points:
-        raise InputError(f"unknown solver {name!r}; installed: {', '.join(solver_names())}")
+        hint = _FILE_HINTS.get(Path(name).suffix.lower(), f"installed: {', '.join(solver_names())}")
+        raise InputError(f"unknown solver {name!r}; {hint}")
     try:
         solver = points[name.lower()].load()
     except Exception as error:

@@ -107,5 +107,5 @@ def truth_for(path: Path, problem: Problem) -> Truth:
         return certify(problem)
     truth = load_truth(path)
     if truth.sha256 != sha256(problem):
-        raise InputError(f"{truth_path(path)}: sha256: this truth was proved for another instance")
+        raise InputError(f"{truth_path(path)}: sha256: this truth was proved for another instance; delete it")
     return truth

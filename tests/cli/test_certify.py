@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -53,3 +54,24 @@ def test_help_loads_no_numerical_library():
         subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
         == "\n"
     )
+
+
+def test_two_problems_of_one_name_are_both_saved(tmp_path):
+    for cost in (1, 2):
+        (tmp_path / f"{cost}.json").write_text(f'{{"name": "m", "f": {{"kind": "linear", "c": [{cost}]}}}}')
+    assert rcbench_command("certify", tmp_path, "--out", tmp_path / "out", "--force").returncode == 0
+    assert len(list((tmp_path / "out").glob("*.truth.json"))) == 2
+
+
+def test_certifying_in_place_leaves_the_users_file_alone(tmp_path):
+    (tmp_path / "own.json").write_text(text := '{"f": {"kind": "linear", "c": [1]}}')
+    assert rcbench_command("certify", "own.json", "--out", ".", "--force", cwd=tmp_path).returncode == 0
+    assert (tmp_path / "own.json").read_text() == text
+    assert rcbench_command("verify", tmp_path).returncode == 0
+
+
+def test_a_name_that_the_terminal_cannot_show_is_spelled_out(tmp_path):
+    (tmp_path / "Größe→.json").write_text('{"f": {"kind": "linear", "c": [1]}}')
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    done = rcbench_command("certify", tmp_path, env=ascii_only)
+    assert (done.returncode, "Gr\\xf6\\xdfe\\u2192" in done.stdout) == (0, True)

@@ -65,7 +65,7 @@ def test_without_the_extra_scip_says_how_to_install_it():
         "import sys; sys.modules['pyscipopt'] = None; from rcbench.cli import main\n"
         "sys.argv = ['rcbench', 'solve', 'tests/cases/cone.json', '--solver', 'scip']; main()"
     )
-    assert done.returncode == 2 and "pip install 'rcbench[scip]'" in done.stderr
+    assert done.returncode == 2 and "pip install '.[scip]'" in done.stderr
 
 
 def test_finding_solvers_is_light_and_running_them_loads_no_proofs():

@@ -22,7 +22,7 @@ def _prepare() -> None:
         import pyscipopt  # noqa: F401
     except ImportError:
         raise InputError(
-            "the solver scip needs pyscipopt; install it with: pip install 'rcbench[scip]'"
+            "the solver scip needs pyscipopt; in rcbench's folder, run pip install '.[scip]'"
         ) from None
     # The first solve in a process also loads and starts SCIP's libraries.
     _solve(Problem(f=Linear([1, 2]), g=Quadratic([[2, 0], [0, 2]], k=-2), bounds=(0, 3)), Limits())
