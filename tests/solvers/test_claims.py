@@ -116,3 +116,11 @@ def test_awkward_regions(name):
     truth = rcbench.certify(problem)
     for solver in EXHAUSTIVE:
         assert proves(problem, truth, rcbench.solve(problem, solver, node_limit=10_000)), solver
+
+
+@pytest.mark.parametrize("solver", EXHAUSTIVE)
+@pytest.mark.parametrize("seed", [11, *range(5)])
+def test_noise_in_a_redundant_equality_deletes_nothing(solver, seed):
+    """A power function keeps the equalities as rows, and one of a transportation problem's is implied."""
+    problem, truth = rcbench.generate(family="transportation", n=8, f="power", seed=seed)
+    assert proves(problem, truth, rcbench.solve(problem, solver, node_limit=10**5))

@@ -2,6 +2,9 @@
 
 #: A sum this much smaller than its terms is rounding, and is set to exactly zero.
 ZERO = 1e-12
+#: A row that is negative by less than this share of the point counts as met. Noise is as large as its own
+#: terms in a row that the others imply, and operation I would delete a vertex of D for it.
+NOISE = 1e-13
 #: The simplex method does not pivot on less, in rows scaled to size 1.
 PIVOT = 1e-9
 #: A point that an LP or a local method returns may miss a row by this much.

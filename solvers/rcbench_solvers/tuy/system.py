@@ -10,7 +10,7 @@ import numpy as np
 
 from rcbench.model.rational import Floats
 from rcbench_solvers.common.curve import Curve
-from rcbench_solvers.common.tolerances import HOLE, ZERO
+from rcbench_solvers.common.tolerances import HOLE, NOISE, ZERO
 
 
 @dataclass(eq=False)
@@ -27,7 +27,10 @@ class Vector:
 
     @classmethod
     def scaled(cls, entries: Floats, n: int, last_row: float | None = None) -> Vector:
-        return cls(entries / (entries[n] or np.abs(entries[:n]).max()), n, last_row)
+        entries = entries / (entries[n] or np.abs(entries[:n]).max())
+        h = entries[n + 1 :]
+        h[(h < 0) & (h >= -NOISE * min(np.abs(entries[:n]).max(), np.abs(h).max(initial=0.0)))] = 0.0
+        return cls(entries, n, last_row)
 
     @property
     def x(self) -> Floats:

@@ -14,6 +14,8 @@ from rcbench_solvers.tuy_lp.ranges import write_cuts
 from rcbench_solvers.tuy_lp.state import CUTOFF, F_SECANT, HOLE, LP_SOLVES, PIVOTS, RANGES, F, G, Model, Space
 
 _SLACK = 10 * ZERO
+#: A reduced range keeps this share of its ends' size. Its secants barely gain from less, and the LP fails.
+_ROOM = 1e-6
 
 
 @inner
@@ -156,7 +158,7 @@ def tighten(model: Model, space: Space, U: Floats, k: int, ranges: Floats) -> fl
             least, _ = _least_cost(model.n, space, U, k, RANGES + 2 * axes, np.inf)
             if least == np.inf:
                 return 1.0
-            least = min(least - 100 * ZERO * width, sign * ranges[1 - end, i])
+            least = min(least - 100 * ZERO * width - _ROOM * abs(least), sign * ranges[1 - end, i])
             ranges[end, i] = sign * max(least, sign * ranges[end, i])
         left += (ranges[1, i] - ranges[0, i]) / width if width > 0 else 1.0
     return left / axes

@@ -5,7 +5,7 @@ import numpy as np
 from rcbench.model.rational import Floats
 from rcbench_solvers.common.compiled import inner
 from rcbench_solvers.common.pivoting import add
-from rcbench_solvers.common.tolerances import ZERO
+from rcbench_solvers.common.tolerances import NOISE, ZERO
 from rcbench_solvers.tuy_lp.forms import crossing, evaluate, recession, size
 from rcbench_solvers.tuy_lp.state import F, G, Model
 
@@ -19,9 +19,11 @@ def copy(source: Floats, target: Floats) -> None:
 @inner
 def complete(model: Model, u: Floats) -> None:
     """Scale a vector, and fill in its g and f."""
-    n, length = model.n, 0.0
+    n, length, noise = model.n, 0.0, 0.0
     for j in range(n):
-        length = max(length, abs(u[j]))
+        length, noise = max(length, abs(u[j])), max(noise, NOISE * abs(u[j]) / model.units[j])
+    for row in range(n + 1, len(u) + G):
+        u[row] = 0.0 if -noise <= u[row] < 0 else u[row]
     divisor = u[n] if u[n] else length / model.length
     for e in range(len(u) + G):
         u[e] /= divisor
