@@ -80,7 +80,8 @@ def dual_simplex(
     while pivots < 20 * last and V[0, last] < cutoff and not alarm[0]:
         row, worst = SOLVED, -slack
         for e in range(first, last):
-            if V[0, e] < worst:
+            # A long run is cycling, which the first violated row breaks and the worst one may not.
+            if V[0, e] < worst and (row == SOLVED or pivots < last):
                 row, worst = e, V[0, e]
         c = 0 if row == SOLVED else _entering(V, k, last, row)
         if not c:

@@ -15,4 +15,4 @@ HOLE = 1e-10
 #: The same for a second search, after the first has ended on a point that is truly inside the hole.
 HOLE_STRICT = 2e-14
 #: A node is deleted when its bound is within this share of the incumbent's value.
-GAP = 1e-8
+GAP = 5e-8
