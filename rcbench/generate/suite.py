@@ -2,14 +2,12 @@
 
 import itertools
 import math
-import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any
 
-from rcbench.formats import jsontext
+from rcbench.formats import jsontext, tomltext
 from rcbench.formats.text import located, read_text
 from rcbench.generate.recipe import KEYS, Recipe, whole_number
 from rcbench.model.errors import InputError
@@ -35,11 +33,9 @@ def load_suite(name: str) -> Suite:
         raise InputError(f"unknown suite {shorten(name)}; give one of {', '.join(SHIPPED)}, or a TOML file")
     text = read_text(path)
     with located(path):
-        try:
-            document = tomllib.loads(text, parse_float=Decimal)
-        except (ValueError, InvalidOperation, RecursionError) as error:
-            raise InputError(f"not valid TOML: {error}") from None
-        entries = jsontext.keyed(document, ("description", "defaults", "instances"), ["instances"])
+        entries = jsontext.keyed(
+            tomltext.parse(text), ("description", "defaults", "instances"), ["instances"]
+        )
         with located("[defaults]"):
             defaults = jsontext.keyed(entries.get("defaults", {}), _GROUP_KEYS)
         recipes: dict[Recipe, None] = {}

@@ -3,12 +3,11 @@
 import dataclasses
 import re
 import shutil
-import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from rcbench.formats import jsontext
+from rcbench.formats import jsontext, tomltext
 from rcbench.formats.export import WRITERS
 from rcbench.formats.text import located, read_text
 from rcbench.model.errors import InputError, RcbenchError
@@ -68,11 +67,7 @@ def _fill(word: str, values: dict[str, str]) -> str:
 def load_program(path: Path) -> Program:
     text = read_text(path)
     with located(path):
-        try:
-            table = tomllib.loads(text)
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"not valid TOML: {error}") from None
-        entries = jsontext.keyed(table, _KEYS, ["version", "format", "command"])
+        entries = jsontext.keyed(tomltext.parse(text), _KEYS, ["version", "format", "command"])
         entries.setdefault("name", path.stem)
         for key in ("name", "version"):
             if not (isinstance(entries[key], str) and entries[key].strip() and entries[key].isprintable()):
