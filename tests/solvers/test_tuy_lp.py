@@ -10,6 +10,7 @@ from rcbench import Linear, Norm, Power, Quadratic
 from rcbench_solvers.tuy_lp import search
 from rcbench_solvers.tuy_lp.axes import axes_of
 from rcbench_solvers.tuy_lp.forms import form_of
+from tests.support import ROOT
 
 
 @pytest.mark.parametrize(
@@ -35,6 +36,19 @@ def test_delicate_optima_in_eight_variables(variant):
     problem, truth = rcbench.generate(family="box", n=8, variant=variant, seed=5)
     solution = rcbench.solve(problem, "tuy-lp", node_limit=20_000)
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(truth.objective, rel=1e-7))
+
+
+@pytest.mark.parametrize(
+    "name", ["dense-n6-m12-quadratic-power-bounded-s2-0", "box-n11-m5-power-power-bounded-s2-0"]
+)
+def test_the_gap_closes_at_an_optimum_where_a_root_is_infinitely_steep(name):
+    path = ROOT / "instances" / "core" / f"{name}.json"
+    solution, optimum = (
+        rcbench.solve(rcbench.load(path), node_limit=5_000),
+        rcbench.load_truth(path).objective,
+    )
+    assert (solution.status, solution.objective) == ("optimal", pytest.approx(optimum, rel=1e-7))
+    assert solution.lower_bound <= optimum
 
 
 def test_published_optima(public_cases):

@@ -9,7 +9,6 @@ import numpy as np
 from rcbench.model.rational import Floats
 from rcbench_solvers.common.compiled import inner
 from rcbench_solvers.common.tolerances import ZERO
-from rcbench_solvers.tuy_lp.axes import Axes
 from rcbench_solvers.tuy_lp.forms import NORM, dot
 from rcbench_solvers.tuy_lp.state import (
     CUTOFF,
@@ -22,6 +21,10 @@ from rcbench_solvers.tuy_lp.state import (
     Model,
     Space,
 )
+
+#: A root's secant is no steeper than the one over this share of the first simplex, from 0. A flatter line
+#: still bounds the term, while a steeper one drowns the LP's other entries in its rounding.
+_NARROW = 1e-4
 
 
 @inner
@@ -39,22 +42,26 @@ def project(Z: Floats, U: Floats, k: int, ranges: Floats, z: Floats) -> bool:
 
 
 @inner
-def excess(weight: float, power: float, low: float, high: float, z: float) -> float:
-    """The secant of weight z^power over [low, high], minus that term."""
+def excess(model: Model, side: int, i: int, ranges: Floats, z: float) -> float:
+    """The secant of axis i's term over its range, minus that term. Side 0 is -f, and side 1 is g."""
+    weight, power = model.axes.weights[side, i], model.axes.powers[side, i]
+    low, high = ranges[0, i], ranges[1, i]
     if power == 2.0 or not weight:
         return weight * (z - low) * (high - z)
     if high <= low:
         return 0.0
     start = max(low, 0.0) ** power
     slope = (max(high, 0.0) ** power - start) / (high - low)
+    if power < 1.0:
+        slope = min(slope, (_NARROW * model.length) ** (power - 1))
     return weight * (start + slope * (z - low) - max(z, 0.0) ** power)
 
 
 @inner
-def _total_excess(axes: Axes, side: int, ranges: Floats, z: Floats) -> float:
+def _total_excess(model: Model, side: int, ranges: Floats, z: Floats) -> float:
     total = 0.0
-    for i in range(len(axes.Z)):
-        total += excess(axes.weights[side, i], axes.powers[side, i], ranges[0, i], ranges[1, i], z[i])
+    for i in range(len(model.axes.Z)):
+        total += excess(model, side, i, ranges, z[i])
     return total
 
 
@@ -74,9 +81,9 @@ def write_cuts(model: Model, space: Space, U: Floats, k: int, ranges: Floats) ->
             margin = ZERO * abs(z[i])
             cuts[j, RANGES + 2 * i] = z[i] - ranges[0, i] + margin
             cuts[j, RANGES + 2 * i + 1] = ranges[1, i] - z[i] + margin
-        space.costs[j] = U[j, F] - _total_excess(axes, 0, ranges, z)
+        space.costs[j] = U[j, F] - _total_excess(model, 0, ranges, z)
         cuts[j, F_INTERPOLATED], cuts[j, F_SECANT] = space.marks[CUTOFF] - U[j, F], 0.0
-        over = _total_excess(axes, 1, ranges, z)
+        over = _total_excess(model, 1, ranges, z)
         cuts[j, G_SECANT] = U[j, G] + over + ZERO * abs(over)
         if model.g.kind == NORM:
             # The tangent of the square root at r^2 turns the secant of the squared norm into a cut.
@@ -92,11 +99,11 @@ def worst_axis(model: Model, x: Floats, ranges: Floats, price: float) -> tuple[i
     r = radius(model.g.k, ranges) if model.g.kind == NORM else 0.5
     for i in range(len(axes.Z)):
         z, low, high = dot(axes.Z[i], x), ranges[0, i], ranges[1, i]
-        error = excess(axes.weights[1, i], axes.powers[1, i], low, high, z)
+        error = excess(model, 1, i, ranges, z)
         if model.g.kind == NORM and i == len(axes.Z) - 1:
             error, z = (z + model.g.k + r) ** 2 if high > low else 0.0, -model.g.k - r
         error = price * error / (2 * r) if r else 0.0
-        error += excess(axes.weights[0, i], axes.powers[0, i], low, high, z)
+        error += excess(model, 0, i, ranges, z)
         if error > worst and high - low > 1e-7 * max(high, -low):
             axis, place, worst = i, z + ((low + high) / 2 - z) / 4, error
     return axis, place
