@@ -1,4 +1,5 @@
 import os
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -62,3 +63,16 @@ def test_a_forked_task_gives_its_result_or_is_ended():
         forked(lambda: sum(range(10**15)), Budget(Limits(time=0.05)))
     with pytest.raises(rcbench.RcbenchError, match="no result"):
         forked(lambda: 1 / 0, Budget(Limits()))
+
+
+def test_tuy_counts_the_many_vectors_that_operation_ii_makes_against_its_memory():
+    problem, _ = rcbench.generate(family="product", n=60, seed=4)
+    rcbench.solve(problem, "tuy", node_limit=1)
+    tracemalloc.start()
+    try:
+        solution = rcbench.solve(problem, "tuy", memory_limit=4)
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert solution.message == "the memory limit was reached"
+    assert peak < 4 * 2**20

@@ -4,6 +4,7 @@ import heapq
 import itertools
 import math
 from collections.abc import Callable
+from weakref import WeakSet
 
 from rcbench.model.problem import FloatRegion
 from rcbench.model.rational import Floats
@@ -16,8 +17,8 @@ from rcbench_solvers.tuy.start import check_start, initial_systems
 from rcbench_solvers.tuy.system import Operations, System, Unsettled, Vector, has_point
 from rcbench_solvers.tuy.trace import Trace
 
-# What Python spends on a vector and on a list entry, beside the numbers themselves.
-_OVERHEAD = 600
+# What Python spends on a vector and on an entry of M, beside the numbers and references in them.
+_VECTOR_OVERHEAD, _NODE_OVERHEAD = 600, 200
 
 
 class Search:
@@ -29,6 +30,8 @@ class Search:
         self.M: list[tuple[float, int, System]] = []
         self.numbers = itertools.count()
         self.unsettled = math.inf
+        #: Systems share vectors, and operation II can make n new ones, so memory goes by those still in use.
+        self.vectors: WeakSet[Vector] = WeakSet()
 
     def mu(self, U: System) -> float:
         """(19), and minus infinity where f falls along a direction (Remark 3). Updates the incumbent."""
@@ -36,6 +39,7 @@ class Search:
 
     def _value(self, u: Vector) -> float:
         if u.value is None:
+            self.vectors.add(u)
             f = self.program.f
             if f.confined and (u.h[self.program.rows.lower] < 0).any():
                 u.value = -math.inf
@@ -59,11 +63,12 @@ class Search:
         progress = self.progress
         for U in roots:
             self.add(U, None)
-        node_bytes = 8 * (len(roots[0][0].entries) + len(roots[0])) + _OVERHEAD
+        vector_bytes = roots[0][0].entries.nbytes + _VECTOR_OVERHEAD
+        node_bytes = 8 * len(roots[0]) + _NODE_OVERHEAD
         # Step 1. Nodes that the incumbent has overtaken are deleted by never being reached.
         while self.M and self.M[0][0] < progress.cutoff and not progress.unbounded:
             progress.bound = min(self.M[0][0], self.unsettled)
-            budget.check(progress.work["nodes"], len(self.M) * node_bytes)
+            budget.check(progress.work["nodes"], len(self.vectors) * vector_bytes + len(self.M) * node_bytes)
             progress.work["nodes"] += 1
             mu, number, U = heapq.heappop(self.M)
             outcome = self._visit(U, mu, -number)
