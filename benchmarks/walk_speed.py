@@ -27,7 +27,7 @@ import numpy as np
 
 import rcbench
 from rcbench.cli.common import print_table
-from rcbench.formats.export import export_text
+from rcbench.formats.models.export import export_text
 
 SIZES = (10, 12, 14)
 _CDDLIB_VERTICES = 25_000  # Its cost is quadratic, and a call cannot be interrupted.

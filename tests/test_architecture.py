@@ -16,14 +16,13 @@ from tests.support import ROOT
 MODEL = ("rcbench.model",)
 FORMATS = (*MODEL, "rcbench.formats")
 TRUTH = (*FORMATS, "rcbench.truth")
-JUDGE = (*FORMATS, "rcbench.judge", "rcbench.measure")
+JUDGE = (*FORMATS, "rcbench.judge")
 MAY_IMPORT = {
     "rcbench/model": MODEL,
     "rcbench/formats": FORMATS,
     "rcbench/truth": TRUTH,
     "rcbench/generate": (*TRUTH, "rcbench.generate"),
-    "rcbench/judge.py": JUDGE,
-    "rcbench/measure.py": JUDGE,
+    "rcbench/judge": JUDGE,
     "rcbench/harness": (*JUDGE, *TRUTH, "rcbench.harness"),
     "rcbench/report": (*JUDGE, *TRUTH, "rcbench.harness", "rcbench.report"),
     "rcbench": ("rcbench",),
@@ -55,9 +54,11 @@ def test_a_part_imports_only_what_lies_below_it(place):
 
 
 def test_cddlib_shares_no_enumeration_code_with_the_walk():
-    walk = ("walk", "dictionary", "tangent", "compiled", "survey")
-    imported = [name for _, name in own_imports("rcbench/truth/cddlib.py")]
-    assert not [name for name in imported if name.startswith(tuple(f"rcbench.truth.{part}" for part in walk))]
+    walk = ("plain", "dictionary", "tangent", "compiled", "survey")
+    imported = [name for _, name in own_imports("rcbench/truth/walk/cddlib.py")]
+    assert not [
+        name for name in imported if name.startswith(tuple(f"rcbench.truth.walk.{part}" for part in walk))
+    ]
 
 
 def surface():

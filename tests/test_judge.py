@@ -19,7 +19,7 @@ from rcbench import (
     load,
     save,
 )
-from rcbench.formats.instance import sha256
+from rcbench.formats.own.instance import sha256
 from rcbench.judge import TIERS, judge
 from rcbench.model.truth import Condition, TruthStatus
 from tests.support import HARD, json_lines, rcbench_command

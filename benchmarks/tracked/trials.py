@@ -107,18 +107,18 @@ class Proving:
         return graph, best_of(list(candidates(graph, f, g, budget)), f, g, budget)
 
     def _graph(self, D: Any, f: Any, g: Any, budget: Any) -> Any:
-        from rcbench.truth.dictionary import first_dictionary
+        from rcbench.truth.walk.dictionary import first_dictionary
 
         if self.route == "cddlib":
-            from rcbench.truth.cddlib import cddlib_graph
+            from rcbench.truth.walk.cddlib import cddlib_graph
 
             return cddlib_graph(D)
         root: Any = first_dictionary(D, budget)
         if self.route == "plain-walk":
-            from rcbench.truth.walk import plain_walk
+            from rcbench.truth.walk.plain import plain_walk
 
             return plain_walk(root, budget)
-        from rcbench.truth.compiled.screen import screened_graph
+        from rcbench.truth.walk.compiled.screen import screened_graph
 
         return screened_graph(root, f, g, budget)
 

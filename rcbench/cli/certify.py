@@ -32,10 +32,10 @@ def command(
     force: Force = False,
 ) -> None:
     """Prove the optimum of your own problems."""
-    from rcbench.formats.export import Stems
     from rcbench.formats.files import find_instances, load, save, split_name, truth_path
+    from rcbench.formats.models.export import Stems
+    from rcbench.formats.own.truth import to_entries, write
     from rcbench.formats.text import write_file
-    from rcbench.formats.truth import to_entries, write
     from rcbench.truth.certify import certify
 
     Budget(max_vertices, max_size, time_limit)

@@ -25,10 +25,10 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Write problems as files for other solvers, or list their optima. Nothing is approximated."""
-    from rcbench.formats import solu
-    from rcbench.formats.export import WRITERS, Stems, export_text
     from rcbench.formats.files import find_instances, load
     from rcbench.formats.jsontext import keyword
+    from rcbench.formats.models import solu
+    from rcbench.formats.models.export import WRITERS, Stems, export_text
     from rcbench.formats.text import located, write_file
     from rcbench.truth.verify import truth_for
 

@@ -58,8 +58,8 @@ def command(
 ) -> None:
     """Write instances with their proved truths. A second call goes on where the first stopped."""
     from rcbench.formats.files import load_truth
+    from rcbench.formats.own.truth import to_entries
     from rcbench.formats.text import starts_with, write_file
-    from rcbench.formats.truth import to_entries
     from rcbench.generate import folder
     from rcbench.generate.suite import expand, load_suite
     from rcbench.harness.pool import map_tasks

@@ -9,9 +9,9 @@ from rcbench.cli.common import FAILED, OK, printable
 
 def judge_file(instance: Path, solution: Path, *, tier: str, as_json: bool) -> int:
     """Print the verdict on one answer, and return the exit code."""
+    from rcbench.formats.answers.solution import load_solution
     from rcbench.formats.files import load
     from rcbench.formats.jsontext import keyword
-    from rcbench.formats.solution import load_solution
     from rcbench.judge import TIERS, Judgement, Verdict, judge
     from rcbench.model.errors import InputError
     from rcbench.truth.verify import truth_for

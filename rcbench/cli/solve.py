@@ -24,8 +24,8 @@ def command(
 ) -> None:
     """Solve problems, and print each solution as a line of JSON."""
     from rcbench.formats import jsontext
+    from rcbench.formats.answers.solution import to_entries
     from rcbench.formats.files import find_instances, load, split_name
-    from rcbench.formats.solution import to_entries
     from rcbench.harness.solvers import find_solver, solve
     from rcbench.model.solution import Status
     from rcbench.model.solver import Limits

@@ -5,8 +5,8 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from rcbench.formats import instance
-from rcbench.formats import truth as truth_format
+from rcbench.formats.own import instance
+from rcbench.formats.own import truth as truth_format
 from rcbench.formats.text import located, read_text, write_file
 from rcbench.model.errors import InputError
 from rcbench.model.problem import Problem
@@ -14,7 +14,13 @@ from rcbench.model.truth import Truth
 
 TRUTH_SUFFIX = ".truth.json"
 #: Each module has `read(text, name) -> Problem`.
-_READERS = {".json": "instance", ".lp": "lp", ".mps": "mps", ".qps": "mps", ".ine": "ine"}
+_READERS = {
+    ".json": "own.instance",
+    ".lp": "models.lp",
+    ".mps": "models.mps",
+    ".qps": "models.mps",
+    ".ine": "models.ine",
+}
 
 
 def split_name(path: Path) -> tuple[str, str]:

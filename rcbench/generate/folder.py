@@ -7,9 +7,10 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from rcbench.formats import instance, jsontext
-from rcbench.formats import truth as truth_format
+from rcbench.formats import jsontext
 from rcbench.formats.files import load_truth, truth_path
+from rcbench.formats.own import instance
+from rcbench.formats.own import truth as truth_format
 from rcbench.formats.text import read_text, write_file
 from rcbench.generate.build import build
 from rcbench.generate.recipe import Recipe

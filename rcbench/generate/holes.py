@@ -24,7 +24,7 @@ from rcbench.truth.candidates import Optimum, best_of, candidates, count_below, 
 from rcbench.truth.cones import classify
 from rcbench.truth.graph import Graph
 from rcbench.truth.polyhedron import Polyhedron
-from rcbench.truth.survey import Survey
+from rcbench.truth.walk.survey import Survey
 
 _LEVEL_GRID = fmpq(1, 2**10)
 _MANY_VERTICES = 50_000

@@ -8,7 +8,8 @@ from typing import Any
 
 from flint import fmpq, fmpq_mat
 
-from rcbench.formats import instance, jsontext
+from rcbench.formats import jsontext
+from rcbench.formats.own import instance
 from rcbench.generate import checks
 from rcbench.generate.algebra import composed, on_grid, plus, plus_affine, rows_times, unimodular
 from rcbench.generate.functions import HOLES, OBJECTIVES, Site

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from rcbench.formats import jsontext, tomltext
-from rcbench.formats.export import WRITERS
+from rcbench.formats.models.export import WRITERS
 from rcbench.formats.text import located, read_text
 from rcbench.model.errors import InputError, RcbenchError
 from rcbench.model.kinds import KINDS

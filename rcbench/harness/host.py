@@ -19,8 +19,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import IO
 
-from rcbench.formats.export import export_text
-from rcbench.formats.solution import load_solution
+from rcbench.formats.answers.solution import load_solution
+from rcbench.formats.models.export import export_text
 from rcbench.harness import processes
 from rcbench.harness.external import Program
 from rcbench.harness.outcome import Contestant, Outcome

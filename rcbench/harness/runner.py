@@ -8,9 +8,9 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+from rcbench.formats.answers.solution import json_number
 from rcbench.formats.files import load, save
-from rcbench.formats.instance import sha256
-from rcbench.formats.solution import json_number
+from rcbench.formats.own.instance import sha256
 from rcbench.formats.text import write_file
 from rcbench.harness.attempt import Task, Unavailable, attempt, payload_of, release
 from rcbench.harness.outcome import Contestant, Outcome

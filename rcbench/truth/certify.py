@@ -4,20 +4,20 @@ import logging
 from collections.abc import Sequence
 from typing import Any
 
-from rcbench.formats.instance import sha256
+from rcbench.formats.own.instance import sha256
 from rcbench.model.errors import RcbenchError, Undecided
 from rcbench.model.problem import Problem
 from rcbench.model.rational import step, to_float
 from rcbench.model.truth import Condition, Truth, TruthStatus
-from rcbench.truth import cddlib
 from rcbench.truth.budget import MAX_SIZE, MAX_VERTICES, TIME_LIMIT, Budget
 from rcbench.truth.candidates import best_of, candidates, count_below, span
 from rcbench.truth.cones import classify
 from rcbench.truth.graph import Graph
 from rcbench.truth.polyhedron import Polyhedron, size_of
 from rcbench.truth.statement import is_feasible, state_optimum
-from rcbench.truth.survey import Survey
 from rcbench.truth.unbounded import find_descent
+from rcbench.truth.walk import cddlib
+from rcbench.truth.walk.survey import Survey
 
 log = logging.getLogger("rcbench")
 

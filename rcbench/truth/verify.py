@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rcbench.formats import jsontext
-from rcbench.formats import truth as truth_format
 from rcbench.formats.files import load_truth, parse_problem, split_name, truth_path
-from rcbench.formats.instance import sha256
+from rcbench.formats.own import truth as truth_format
+from rcbench.formats.own.instance import sha256
 from rcbench.formats.text import located, read_text
 from rcbench.model.errors import InputError, OutOfClassError, Undecided
 from rcbench.model.problem import Problem

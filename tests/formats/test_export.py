@@ -22,11 +22,11 @@ from rcbench import (
     load_truth,
     save,
 )
-from rcbench.formats import ine, lp, mps
-from rcbench.formats.export import export_text
+from rcbench.formats.answers.solution import load_solution
 from rcbench.formats.files import find_instances
-from rcbench.formats.ranges import Region
-from rcbench.formats.solution import load_solution
+from rcbench.formats.models import ine, lp, mps
+from rcbench.formats.models.export import export_text
+from rcbench.formats.models.ranges import Region
 from rcbench.judge import judge
 from tests.support import HARD, SMOKE, json_lines, rcbench_command
 

@@ -10,8 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rcbench import InputError, Linear, MaxAffine, OutOfClassError, Problem, load, save
-from rcbench.formats import ine, instance, lp, mps
 from rcbench.formats.files import find_instances
+from rcbench.formats.models import ine, lp, mps
+from rcbench.formats.own import instance
 from rcbench.formats.text import file_stem, write_file
 
 TEXTS = {

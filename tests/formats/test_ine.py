@@ -1,7 +1,7 @@
 import pytest
 
 from rcbench import InputError, Linear, Problem
-from rcbench.formats import ine
+from rcbench.formats.models import ine
 
 CLEAN = """triangle
 * A comment

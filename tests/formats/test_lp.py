@@ -1,7 +1,7 @@
 import pytest
 
 from rcbench import InputError, Linear, OutOfClassError, Problem, Quadratic
-from rcbench.formats import lp
+from rcbench.formats.models import lp
 
 FREE = (None, None)
 

@@ -1,7 +1,7 @@
 import pytest
 
 from rcbench import InputError, Linear, OutOfClassError, Problem, Quadratic
-from rcbench.formats import mps
+from rcbench.formats.models import mps
 
 CLEAN = """* A comment
 NAME          sample

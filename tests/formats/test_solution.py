@@ -4,8 +4,8 @@ import math
 import pytest
 
 from rcbench import InputError, Linear, Problem, Solution
-from rcbench.formats.export import export_text
-from rcbench.formats.solution import from_entries, load_solution, to_entries
+from rcbench.formats.answers.solution import from_entries, load_solution, to_entries
+from rcbench.formats.models.export import export_text
 
 # The optimum is 1/2, at (0, 3/2, 2). Two names are illegal in LP files, and the constant needs a column.
 PROBLEM = Problem(

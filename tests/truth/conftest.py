@@ -1,7 +1,7 @@
 import pytest
 
 import rcbench
-from rcbench.truth import survey
+from rcbench.truth.walk import survey
 
 
 @pytest.fixture

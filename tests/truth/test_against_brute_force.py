@@ -10,7 +10,7 @@ from fractions import Fraction
 import pytest
 
 import rcbench
-from rcbench.formats import instance
+from rcbench.formats.own import instance
 from tests.truth import brute_force as oracle
 
 COUNT, CHUNKS = int(os.environ.get("RCBENCH_BRUTE_FORCE", 400)), 8

@@ -11,10 +11,10 @@ import rcbench
 from rcbench import Linear, Quadratic
 from rcbench.model.rational import from_float
 from rcbench.truth.budget import Budget
-from rcbench.truth.compiled import frame, kernel
-from rcbench.truth.compiled.search import Search
-from rcbench.truth.dictionary import first_dictionary
 from rcbench.truth.polyhedron import Polyhedron
+from rcbench.truth.walk.compiled import frame, kernel
+from rcbench.truth.walk.compiled.search import Search
+from rcbench.truth.walk.dictionary import first_dictionary
 from tests.support import HARD
 from tests.truth import shapes
 

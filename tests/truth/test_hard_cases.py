@@ -9,8 +9,8 @@ from flint import fmpq
 
 import rcbench
 from rcbench import Linear, MaxAffine, MinAffine, Norm, Power, Problem, Quadratic
-from rcbench.truth import cddlib
 from rcbench.truth import certify as certify_module
+from rcbench.truth.walk import cddlib
 from tests.support import HARD, json_lines, rcbench_command
 from tests.truth import shapes
 

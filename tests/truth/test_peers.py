@@ -10,7 +10,7 @@ import sys
 import pytest
 
 import rcbench
-from rcbench.formats.export import export_text
+from rcbench.formats.models.export import export_text
 from tests.support import HARD, json_lines, rcbench_command
 from tests.truth import shapes
 

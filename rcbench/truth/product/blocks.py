@@ -23,7 +23,7 @@ from rcbench.truth.budget import Budget
 from rcbench.truth.candidates import Candidate, best_of
 from rcbench.truth.graph import Graph
 from rcbench.truth.polyhedron import Polyhedron
-from rcbench.truth.survey import Survey
+from rcbench.truth.walk.survey import Survey
 
 
 class BadCertificate(RcbenchError):

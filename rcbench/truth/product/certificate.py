@@ -11,7 +11,8 @@ from typing import Any
 
 from flint import fmpq
 
-from rcbench.formats import instance, jsontext
+from rcbench.formats import jsontext
+from rcbench.formats.own import instance
 from rcbench.formats.text import located
 from rcbench.model.errors import InputError
 from rcbench.model.problem import Problem

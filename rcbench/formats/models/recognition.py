@@ -5,8 +5,8 @@ from typing import Any
 
 from flint import fmpq
 
-from rcbench.formats import labels
-from rcbench.formats.program import Expression, Program, Row
+from rcbench.formats.models import labels
+from rcbench.formats.models.program import Expression, Program, Row
 from rcbench.model.definite import is_positive_semidefinite
 from rcbench.model.errors import InputError, OutOfClassError
 from rcbench.model.kinds import Function, Linear, Quadratic

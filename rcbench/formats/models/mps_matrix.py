@@ -2,7 +2,7 @@
 
 from flint import fmpq
 
-from rcbench.formats.program import Expression
+from rcbench.formats.models.program import Expression
 from rcbench.model.errors import InputError
 from rcbench.model.rational import ZERO
 

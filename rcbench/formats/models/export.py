@@ -3,8 +3,9 @@
 import re
 from collections.abc import Callable
 
-from rcbench.formats import ampl, ine, instance, lp_writer, mps_writer
 from rcbench.formats.jsontext import keyword
+from rcbench.formats.models import ampl, ine, lp_writer, mps_writer
+from rcbench.formats.own import instance
 from rcbench.formats.text import file_stem
 from rcbench.model.problem import Problem
 

@@ -7,9 +7,9 @@ from typing import Any
 
 from flint import fmpq
 
-from rcbench.formats import labels, ranges
-from rcbench.formats.program import INFINITY, Expression, Program, Row
-from rcbench.formats.ranges import Region
+from rcbench.formats.models import labels, ranges
+from rcbench.formats.models.program import INFINITY, Expression, Program, Row
+from rcbench.formats.models.ranges import Region
 from rcbench.model.errors import InputError
 from rcbench.model.problem import Problem, Sense
 from rcbench.model.rational import ONE, ZERO, Vector, decimal_text, negative, shorten

@@ -5,7 +5,7 @@ import re
 
 from flint import fmpq
 
-from rcbench.formats.program import number
+from rcbench.formats.models.program import number
 from rcbench.formats.text import located
 from rcbench.model.errors import InputError
 from rcbench.model.kinds import Linear

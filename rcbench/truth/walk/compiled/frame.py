@@ -8,8 +8,8 @@ from flint import fmpq, fmpz, fmpz_mat
 
 from rcbench.model.kinds.base import ROUNDING, UNDERFLOW
 from rcbench.model.rational import Floats, float_matrix
-from rcbench.truth.compiled import kernel
-from rcbench.truth.dictionary import Dictionary
+from rcbench.truth.walk.compiled import kernel
+from rcbench.truth.walk.dictionary import Dictionary
 
 _MAX_LEVELS = 400  # Deeper bases pass through the exact step, whose children start again at level 0.
 _STACK_ENTRIES = 8_000_000

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rcbench.formats import labels
+from rcbench.formats.models import labels
 from rcbench.model.errors import InputError
 from rcbench.model.problem import Problem, Sense
 from rcbench.model.rational import parse_number, shorten, to_float

@@ -7,9 +7,9 @@ from functools import cached_property
 
 from flint import fmpq
 
-from rcbench.formats import instance
 from rcbench.formats.jsontext import keyword
-from rcbench.measure import Ruler, Violation, uphill, value
+from rcbench.formats.own import instance
+from rcbench.judge.measure import Ruler, Violation, uphill, value
 from rcbench.model.errors import InputError
 from rcbench.model.problem import Problem, Sense
 from rcbench.model.rational import ONE, ZERO, Vector, from_float, to_float

@@ -13,7 +13,7 @@ from rcbench.model.rational import Vector, negative, primitive
 from rcbench.truth.budget import Budget
 from rcbench.truth.graph import Vertex, mask
 from rcbench.truth.polyhedron import Polyhedron
-from rcbench.truth.tangent import extreme_rays
+from rcbench.truth.walk.tangent import extreme_rays
 
 _FREE = -1  # The label of a column that is still one of the variables x.
 

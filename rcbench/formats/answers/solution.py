@@ -7,8 +7,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from rcbench.formats import jsontext, solver_output
-from rcbench.formats.solver_output import to_double
+from rcbench.formats import jsontext
+from rcbench.formats.answers import solver_output
+from rcbench.formats.answers.solver_output import to_double
 from rcbench.formats.text import located, read_text
 from rcbench.model.errors import InputError
 from rcbench.model.problem import Problem

@@ -6,7 +6,7 @@ from typing import Any
 
 from flint import fmpq
 
-from rcbench.formats import labels
+from rcbench.formats.models import labels
 from rcbench.formats.text import wrapped
 from rcbench.model.errors import InputError
 from rcbench.model.kinds import Function

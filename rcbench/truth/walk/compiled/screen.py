@@ -16,10 +16,10 @@ from rcbench.model.kinds.base import ROUNDING, UNDERFLOW
 from rcbench.model.rational import Floats, Vector, to_float
 from rcbench.truth.budget import Budget
 from rcbench.truth.candidates import tie_weights
-from rcbench.truth.compiled import kernel
-from rcbench.truth.compiled.search import Bases, Batch, Search
-from rcbench.truth.dictionary import Dictionary, Edge
 from rcbench.truth.graph import Graph
+from rcbench.truth.walk.compiled import kernel
+from rcbench.truth.walk.compiled.search import Bases, Batch, Search
+from rcbench.truth.walk.dictionary import Dictionary, Edge
 
 _PROBES = 24  # Enough to leave a handful of edges. Only speed depends on it.
 _POINTS = 8192  # Neighbours evaluated at once, so that the arrays stay in the cache.

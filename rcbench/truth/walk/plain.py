@@ -8,8 +8,8 @@ from collections import deque
 from collections.abc import Callable
 
 from rcbench.truth.budget import Budget
-from rcbench.truth.dictionary import Dictionary
 from rcbench.truth.graph import Graph, Ray, mask, rows_of
+from rcbench.truth.walk.dictionary import Dictionary
 
 
 def plain_walk(

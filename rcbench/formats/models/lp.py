@@ -2,9 +2,9 @@
 
 from flint import fmpq
 
-from rcbench.formats import labels
-from rcbench.formats.lp_tokens import Tokens
-from rcbench.formats.program import (
+from rcbench.formats.models import labels
+from rcbench.formats.models.lp_tokens import Tokens
+from rcbench.formats.models.program import (
     INFINITE_WORDS,
     Column,
     Expression,
@@ -16,7 +16,7 @@ from rcbench.formats.program import (
     number,
     outside,
 )
-from rcbench.formats.recognition import to_problem
+from rcbench.formats.models.recognition import to_problem
 from rcbench.model.errors import InputError
 from rcbench.model.problem import Problem, Sense
 from rcbench.model.rational import ONE, shorten

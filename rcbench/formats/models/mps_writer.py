@@ -4,9 +4,9 @@ import re
 
 from flint import fmpq
 
-from rcbench.formats import labels
-from rcbench.formats.formulation import formulate, number_text
-from rcbench.formats.program import Column, Program
+from rcbench.formats.models import labels
+from rcbench.formats.models.formulation import formulate, number_text
+from rcbench.formats.models.program import Column, Program
 from rcbench.model.problem import Problem, Sense
 from rcbench.model.rational import ZERO
 

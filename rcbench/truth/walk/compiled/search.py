@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 from rcbench.model.kinds.base import ROUNDING, UNDERFLOW
 from rcbench.model.rational import Floats, Vector, float_matrix
 from rcbench.truth.budget import Budget
-from rcbench.truth.compiled import kernel
-from rcbench.truth.compiled.frame import Frame
-from rcbench.truth.dictionary import Dictionary
 from rcbench.truth.graph import Graph, Ray, mask
+from rcbench.truth.walk.compiled import kernel
+from rcbench.truth.walk.compiled.frame import Frame
+from rcbench.truth.walk.dictionary import Dictionary
 
 Bases = NDArray[np.unsignedinteger]
 BATCH = 4096

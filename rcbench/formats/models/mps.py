@@ -5,10 +5,19 @@ from collections.abc import Callable
 
 from flint import fmpq
 
-from rcbench.formats import labels
-from rcbench.formats.mps_matrix import MATRIX_SECTIONS, MatrixSection
-from rcbench.formats.program import Expression, Program, Row, as_lower, as_upper, limit, number, outside
-from rcbench.formats.recognition import to_problem
+from rcbench.formats.models import labels
+from rcbench.formats.models.mps_matrix import MATRIX_SECTIONS, MatrixSection
+from rcbench.formats.models.program import (
+    Expression,
+    Program,
+    Row,
+    as_lower,
+    as_upper,
+    limit,
+    number,
+    outside,
+)
+from rcbench.formats.models.recognition import to_problem
 from rcbench.model.errors import InputError, OutOfClassError
 from rcbench.model.problem import Problem, Sense
 from rcbench.model.rational import ZERO, shorten

@@ -5,10 +5,10 @@ from functools import cached_property
 
 from rcbench.model.kinds.base import Function
 from rcbench.truth.budget import Budget
-from rcbench.truth.dictionary import Dictionary, first_dictionary
 from rcbench.truth.graph import Graph
 from rcbench.truth.polyhedron import Polyhedron
-from rcbench.truth.walk import plain_walk
+from rcbench.truth.walk.dictionary import Dictionary, first_dictionary
+from rcbench.truth.walk.plain import plain_walk
 
 # The plain walk finds about this many vertices in the time that the compiled one takes to load, or to
 # start once it is loaded.
@@ -37,7 +37,7 @@ class Survey:
         if self.root is None:
             return Graph()
         dimension = len(self.root.basis)
-        next_look = _WARM_VERTICES if "rcbench.truth.compiled.screen" in sys.modules else _COLD_VERTICES
+        next_look = _WARM_VERTICES if "rcbench.truth.walk.compiled.screen" in sys.modules else _COLD_VERTICES
 
         def give_up(vertices: set[int]) -> bool:
             nonlocal next_look
@@ -52,7 +52,7 @@ class Survey:
         """A graph that holds the optimum. With `rank_all` it can rank any value among the vertices."""
         if self._whole is not None:
             return self._whole
-        from rcbench.truth.compiled.screen import screened_graph
+        from rcbench.truth.walk.compiled.screen import screened_graph
 
         assert self.root is not None
         return screened_graph(self.root, f, g, self.budget, rank_all=rank_all)

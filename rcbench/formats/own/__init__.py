@@ -1,0 +1,1 @@
+"""rcbench's own files: instances and truths."""

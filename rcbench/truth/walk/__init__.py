@@ -1,0 +1,1 @@
+"""The proof that visits every vertex of D, and cddlib beside it."""
