@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from rcbench.formats.files import load, load_truth, save
     from rcbench.harness.solvers import solve
     from rcbench.model.errors import InputError, OutOfClassError, RcbenchError
-    from rcbench.model.kinds import Linear, MaxAffine, MinAffine, Norm, Power, Quadratic
+    from rcbench.model.kinds import Linear, MaxAffine, MinAffine, Norm, Power, Quadratic, Terms
     from rcbench.model.problem import Problem
     from rcbench.model.solution import Solution, Status
     from rcbench.model.solver import Limits, Solver
@@ -35,6 +35,7 @@ __all__ = [
     "Solution",
     "Solver",
     "Status",
+    "Terms",
     "Truth",
     "certify",
     "generate",
@@ -49,7 +50,7 @@ _HOMES = {
     "formats.files": ("load", "load_truth", "save"),
     "harness.solvers": ("solve",),
     "model.errors": ("InputError", "OutOfClassError", "RcbenchError"),
-    "model.kinds": ("Linear", "MaxAffine", "MinAffine", "Norm", "Power", "Quadratic"),
+    "model.kinds": ("Linear", "MaxAffine", "MinAffine", "Norm", "Power", "Quadratic", "Terms"),
     "model.problem": ("Problem",),
     "model.solution": ("Solution", "Status"),
     "model.solver": ("Limits", "Solver"),

@@ -1,9 +1,9 @@
-"""Exact real numbers beyond the rationals: quadratic surds, and sums of radicals."""
+"""Exact irrational numbers: quadratic surds, and sums of roots, logarithms and exponentials."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -48,6 +48,15 @@ class Surd:
     def __neg__(self) -> Surd:
         return Surd(-self.a, -self.b, self.d)
 
+    def __pow__(self, exponent: int) -> fmpq | Surd:
+        norm = self.a * self.a - self.b * self.b * self.d
+        base = self if exponent >= 0 else Surd(self.a / norm, -self.b / norm, self.d)
+        result: fmpq | Surd = ONE
+        for bit in bin(abs(exponent))[2:]:
+            result = result * result
+            result = base * result if bit == "1" else result
+        return result
+
     def __str__(self) -> str:
         """The form a + sqrt(r) is unique, and needs no factoring."""
         root = f"sqrt({self.b * self.b * self.d})"
@@ -57,17 +66,24 @@ class Surd:
 
 
 Term: TypeAlias = tuple[fmpq, fmpq | Surd, fmpq]
+Weighted: TypeAlias = tuple[fmpq, fmpq | Surd]
 
 
 @dataclass(frozen=True, slots=True)
 class Radicals:
-    """`constant` + the sum of weight * base ** exponent over `terms`, with every base positive."""
+    """`constant` + the sum of weight * base ** exponent over `terms`, with every base positive.
+
+    To that are added weight * log(t) over `logs`, with t positive, and weight * e ** t over `exps`.
+    """
 
     constant: fmpq
     terms: tuple[Term, ...]
+    logs: tuple[Weighted, ...] = ()
+    exps: tuple[Weighted, ...] = ()
 
     def __neg__(self) -> Radicals:
-        return Radicals(-self.constant, tuple((-w, base, p) for w, base, p in self.terms))
+        logs, exps = (tuple((-w, t) for w, t in part) for part in (self.logs, self.exps))
+        return Radicals(-self.constant, tuple((-w, base, p) for w, base, p in self.terms), logs, exps)
 
 
 Real: TypeAlias = fmpq | Surd | Radicals
@@ -92,8 +108,10 @@ def surd(a: fmpq, b: fmpq, d: fmpq) -> fmpq | Surd:
     return Surd(a, b, d) if root is None else a + b * root
 
 
-def radicals(constant: fmpq | Surd, terms: Iterable[Term]) -> Real:
-    """A sum of powers of bases >= 0, with rational terms folded in and like terms merged."""
+def radicals(
+    constant: fmpq | Surd, terms: Iterable[Term], logs: Iterable[Weighted] = (), exps: Iterable[Weighted] = ()
+) -> Real:
+    """A `Radicals` whose bases may be 0, with rational terms folded in and like terms merged."""
     if isinstance(constant, Surd):
         constant, terms = constant.a, [*terms, (constant.b, constant.d, HALF)]
     weights: dict[tuple[fmpq | Surd, fmpq], fmpq] = {}
@@ -103,18 +121,38 @@ def radicals(constant: fmpq | Surd, terms: Iterable[Term]) -> Real:
         else:
             weights[base, p] = weights.get((base, p), ZERO) + w
     kept = tuple((w, base, p) for (base, p), w in weights.items() if w)
-    return Radicals(constant, kept) if kept else constant
+    (_, logs), (ones, exps) = _merged(logs, ONE), _merged(exps, ZERO)
+    return Radicals(constant + ones, kept, logs, exps) if kept or logs or exps else constant + ones
 
 
-def _terms(x: Real) -> tuple[fmpq, tuple[Term, ...]]:
+def _merged(parts: Iterable[Weighted], plain: fmpq) -> tuple[fmpq, tuple[Weighted, ...]]:
+    """The weight of the argument `plain`, and each other argument once with its weight."""
+    weights: dict[Hashable, Weighted] = {}
+    for w, t in parts:
+        key = _identity(t)
+        weights[key] = (weights[key][0] + w if key in weights else w, t)
+    apart = weights.pop(_identity(plain), (ZERO, plain))[0] if weights else ZERO
+    return apart, tuple(part for part in weights.values() if part[0])
+
+
+def _identity(t: fmpq | Surd) -> Hashable:
+    """A key that equal numbers share, however a surd is written."""
+    return (t.a, t.b * abs(t.b) * t.d) if isinstance(t, Surd) else (t.p, t.q, None)
+
+
+def _as_sum(x: Real) -> Radicals:
     if isinstance(x, Surd):
-        return x.a, ((x.b, x.d, HALF),)
-    return (x.constant, x.terms) if isinstance(x, Radicals) else (x, ())
+        return Radicals(x.a, ((x.b, x.d, HALF),))
+    return x if isinstance(x, Radicals) else Radicals(x, ())
 
 
 def _ball(x: Real) -> arb:
-    constant, terms = _terms(x)
-    return sum((arb(w) * _ball(base) ** arb(p) for w, base, p in terms), arb(constant))
+    if isinstance(x, fmpq):
+        return arb(x)
+    x = _as_sum(x)
+    value = sum((arb(w) * _ball(base) ** arb(p) for w, base, p in x.terms), arb(x.constant))
+    value = sum((arb(w) * _ball(t).log() for w, t in x.logs), value)
+    return sum((arb(w) * _ball(t).exp() for w, t in x.exps), value)
 
 
 def ball(x: Real, bits: int) -> arb:
@@ -142,6 +180,8 @@ def _separation_bits(x: Radicals) -> float:
     M x is an algebraic integer of degree at most D whose conjugates are at most M U in size. Unless it
     is 0 their product is at least 1, so |x| >= 1 / (M (M U)**(D - 1)).
     """
+    if x.logs or x.exps:
+        return math.inf
     degree, log_m, log_u = 1, x.constant.height_bits(), x.constant.height_bits()
     for w, base, p in x.terms:
         # `height` bounds log2 of a denominator, and of every conjugate, of the base and its inverse.
@@ -179,8 +219,8 @@ def compare(x: Real, y: Real) -> int:
     """The exact sign of x - y."""
     if isinstance(x, fmpq) and isinstance(y, fmpq):
         return (x > y) - (x < y)
-    (a, first), (b, second) = _terms(x), _terms(-y)
-    return sign(radicals(a + b, first + second))
+    a, b = _as_sum(x), _as_sum(-y)
+    return sign(radicals(a.constant + b.constant, a.terms + b.terms, a.logs + b.logs, a.exps + b.exps))
 
 
 def guess_surd(near: fmpq, bits: int) -> fmpq | Surd | None:

@@ -6,5 +6,6 @@ from rcbench.model.kinds.norm import Norm
 from rcbench.model.kinds.piecewise import MaxAffine, MinAffine
 from rcbench.model.kinds.power import Power
 from rcbench.model.kinds.quadratic import Quadratic
+from rcbench.model.kinds.terms import Terms
 
-__all__ = ["KINDS", "Function", "Linear", "MaxAffine", "MinAffine", "Norm", "Power", "Quadratic"]
+__all__ = ["KINDS", "Function", "Linear", "MaxAffine", "MinAffine", "Norm", "Power", "Quadratic", "Terms"]

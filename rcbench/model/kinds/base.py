@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from types import SimpleNamespace
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from flint import fmpq
@@ -35,11 +35,24 @@ UNDERFLOW = 2.0**-1000  # Covers every absolute error from results too small to 
 
 @dataclass(frozen=True)
 class Cone:
-    """The directions v with `rows` v <= 0 and, where a slope is given, |`norm_rows` v| <= `slope`.v."""
+    """The directions v with `rows` v <= 0 and, where a slope is given, |`norm_rows` v| <= `slope`.v.
+
+    `order` says which norm that is: 2 for the Euclidean one, and 1 for the sum of sizes.
+    """
 
     rows: Matrix
     norm_rows: Matrix = ()
     slope: Vector | None = None
+    order: int = 2
+
+
+class Restriction(NamedTuple):
+    """A function needs t = a.x + b >= 0 on all of D, or t > 0 where `strict`. `subject` names the term."""
+
+    a: Vector
+    b: fmpq
+    strict: bool
+    subject: str
 
 
 @dataclass(frozen=True)
@@ -60,6 +73,8 @@ class Function(ABC):
     kind: ClassVar[str]
     #: Each field's shape, with one letter an axis. The axis "n" runs over the variables.
     shapes: ClassVar[dict[str, str]]
+    #: The fields that hold words, and not numbers.
+    words: ClassVar[tuple[str, ...]] = ()
     __dataclass_fields__: ClassVar[dict[str, Any]]
     n: int
 
@@ -72,6 +87,8 @@ class Function(ABC):
         sizes: dict[str, int] = {}
         for name, shape in self.shapes.items():
             value = getattr(self, name)
+            if name in self.words:
+                continue
             if len(shape) == 2:
                 value = to_matrix(value, name)
                 if not value:
@@ -97,11 +114,13 @@ class Function(ABC):
 
     @cached_property
     def floats(self) -> SimpleNamespace:
-        """The fields under their own names, as read-only arrays of the nearest doubles."""
+        """The fields under their own names, as read-only arrays of the nearest doubles. Words stay words."""
         convert = (to_float, float_vector, lambda rows: float_matrix(rows, self.n))
-        return SimpleNamespace(
-            **{name: convert[len(shape)](getattr(self, name)) for name, shape in self.shapes.items()}
-        )
+        data = SimpleNamespace()
+        for name, shape in self.shapes.items():
+            value = getattr(self, name)
+            setattr(data, name, value if name in self.words else convert[len(shape)](value))
+        return data
 
     @abstractmethod
     def __call__(self, x: Floats) -> float:
@@ -147,6 +166,10 @@ class Function(ABC):
         """Why these lower bounds leave the function's domain, or None where they do not."""
         return None
 
+    def restrictions(self) -> Iterator[Restriction]:
+        """The affine forms whose sign on D decides whether the function is defined there."""
+        return iter(())
+
     def into_domain(self, x: Vector) -> Vector:
         """The nearest point of the domain's closure, for a point that misses a bound by rounding."""
         return x
@@ -174,7 +197,7 @@ class Function(ABC):
         raise NotImplementedError
 
 
-def affine_error(weight: float, offset: float, X: Floats, radius: Floats) -> Floats:
+def affine_error(weight: float | Floats, offset: float | Floats, X: Floats, radius: Floats) -> Floats:
     """The error of a.x + b in doubles, data rounding included, where |a|_1 <= weight and |b| <= offset."""
     size = np.abs(X).max(axis=0) + radius
     slack = (len(X) + 4) * ROUNDING
