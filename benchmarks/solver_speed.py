@@ -102,7 +102,7 @@ def measure(
 def _checked(
     problem: rcbench.Problem, truth: rcbench.Truth, solution: rcbench.Solution, optimum: float | None
 ) -> tuple[bool, bool]:
-    judgement = judge(problem, truth, solution)
+    judgement = judge(problem, solution, truth=truth)
     right, wrong = judgement.verdict == Verdict.SOLVED, judgement.verdict == Verdict.WRONG
     if truth.status == "undecided" and optimum is not None and solution.status == "optimal" and not wrong:
         right = abs(judgement.objective - optimum) <= 1e-4 * max(1, abs(optimum))

@@ -6,8 +6,9 @@ The names in `__all__` are the public API. Every module below this one may chang
 import importlib
 from typing import TYPE_CHECKING, Any
 
-# Imported at once, so that the name means the function and not the subpackage that holds it.
+# Imported at once, so that each name means the function and not the subpackage that holds it.
 from rcbench.generate import generate
+from rcbench.judge import judge
 
 if TYPE_CHECKING:
     from rcbench.formats.files import load, load_truth, save
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from rcbench.model.kinds import Linear, MaxAffine, MinAffine, Norm, Power, Quadratic, Terms
     from rcbench.model.problem import Problem
     from rcbench.model.solution import Solution, Status
-    from rcbench.model.solver import Limits, Solver
+    from rcbench.model.solver import Limits, Solver, Unsupported
     from rcbench.model.truth import Truth
     from rcbench.truth.certify import certify
 
@@ -37,8 +38,10 @@ __all__ = [
     "Status",
     "Terms",
     "Truth",
+    "Unsupported",
     "certify",
     "generate",
+    "judge",
     "load",
     "load_truth",
     "save",
@@ -53,7 +56,7 @@ _HOMES = {
     "model.kinds": ("Linear", "MaxAffine", "MinAffine", "Norm", "Power", "Quadratic", "Terms"),
     "model.problem": ("Problem",),
     "model.solution": ("Solution", "Status"),
-    "model.solver": ("Limits", "Solver"),
+    "model.solver": ("Limits", "Solver", "Unsupported"),
     "model.truth": ("Truth",),
     "truth.certify": ("certify",),
 }

@@ -108,7 +108,7 @@ def _trial(
         return None, Check(name, False, f"still running {_GRACE:g} s after a time limit of {limits.time:g} s")
     except Exception as error:
         return None, Check(name, False, f"raised {with_origin(error)}")
-    judgement = judge(problem, truth, solution)
+    judgement = judge(problem, solution, truth=truth)
     passed, detail = judgement.verdict not in (Verdict.WRONG, Verdict.ERROR), judgement.reason
     if solution.status == Status.OPTIMAL and not solver.is_global:
         passed, detail = False, "it is declared local, so it must say feasible and not optimal"

@@ -16,7 +16,7 @@ from tests.support import ROOT
 MODEL = ("rcbench.model",)
 FORMATS = (*MODEL, "rcbench.formats")
 TRUTH = (*FORMATS, "rcbench.truth")
-JUDGE = (*FORMATS, "rcbench.judge")
+JUDGE = (*TRUTH, "rcbench.judge")
 MAY_IMPORT = {
     "rcbench/model": MODEL,
     "rcbench/formats": FORMATS,

@@ -20,11 +20,16 @@ from rcbench import (
     save,
 )
 from rcbench.formats.own.instance import sha256
-from rcbench.judge import TIERS, judge
+from rcbench.judge import TIERS
+from rcbench.judge import judge as public_judge
 from rcbench.model.truth import Condition, TruthStatus
 from tests.support import HARD, json_lines, rcbench_command
 
 ROOT2 = math.sqrt(2)
+
+
+def judge(problem, truth, solution, **options):
+    return public_judge(problem, solution, truth=truth, **options)
 
 
 def truth(problem, fact, condition="bounded"):

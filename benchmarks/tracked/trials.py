@@ -76,7 +76,8 @@ class Solving:
         tally = Tally(Counter(dict.fromkeys(SOLVER_COUNTS, 0) | {"unsolved": self.refused}))
         for (problem, truth), answer in zip(self.cases, answers, strict=True):
             tally.counts.update({name: answer.work.get(name, 0) for name in SOLVER_COUNTS})
-            judged = judge(problem, truth, answer)
+            # By keyword, as the order of the arguments differs between commits.
+            judged = judge(problem, solution=answer, truth=truth)
             if judged.verdict in ("wrong", "error"):
                 tally.wrong.append(f"{problem.name}: {judged.reason}")
             elif judged.verdict != "solved" or (self.solver.is_global and answer.status == "limit"):

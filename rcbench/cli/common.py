@@ -9,7 +9,7 @@ import typer
 
 from rcbench.model.errors import InputError
 
-OK, FAILED, BAD_INPUT = 0, 1, 2
+OK, FAILED, BAD_INPUT, BUG, INTERRUPTED = 0, 1, 2, 3, 130
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that have other content.")]
@@ -17,6 +17,25 @@ Jobs = Annotated[int | None, typer.Option("--jobs", "-j", min=1, help="How many 
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Send the work to this Dask scheduler.")
 ]
+Options = Annotated[
+    list[str] | None,
+    typer.Option("--option", metavar="KEY=VALUE", help="An option of the solver's own. Repeat it for more."),
+]
+Tier = Annotated[str, typer.Option(metavar="NAME", help="The judge's tolerances: strict, default or loose.")]
+
+
+def with_options(solver: str, options: Sequence[str] | None) -> str:
+    """The word that names a solver with these options. Those that the word already sets prevail."""
+    from rcbench.harness.naming import join_word, split_word
+
+    head, own = split_word(solver)
+    shared = {}
+    for option in options or ():
+        name, equals, value = option.partition("=")
+        if not (equals and name.strip()) or "," in name:
+            raise InputError(f"--option takes KEY=VALUE, not {option!r}")
+        shared[name.strip()] = value
+    return join_word(head, shared | own)
 
 
 def exit_code(error: Exception) -> int:

@@ -23,7 +23,7 @@ def judge_file(instance: Path, solution: Path, *, tier: str, as_json: bool) -> i
     except InputError as error:
         judgement = Judgement(Verdict.ERROR, str(error))
     else:
-        judgement = judge(problem, truth_for(instance, problem), answer, tier=tier)
+        judgement = judge(problem, answer, truth=truth_for(instance, problem), tier=tier)
     if as_json:
         print(json.dumps({"name": problem.name, **dataclasses.asdict(judgement), "tier": tier}))
     else:

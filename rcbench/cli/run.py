@@ -7,7 +7,19 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rcbench.cli.common import FAILED, OK, Json, Scheduler, complain, exit_code, note, print_table, progress
+from rcbench.cli.common import (
+    FAILED,
+    OK,
+    Json,
+    Options,
+    Scheduler,
+    complain,
+    exit_code,
+    note,
+    print_table,
+    progress,
+    with_options,
+)
 from rcbench.model.errors import InputError, RcbenchError
 
 if TYPE_CHECKING:
@@ -21,7 +33,7 @@ def command(
         typer.Option(
             metavar="NAME",
             show_default="every installed solver",
-            help="A solver, or the TOML file of an external one. Repeat it to compare several.",
+            help="A name, file.py:NAME or an external program's TOML file, then any ,KEY=VALUE. Repeatable.",
         ),
     ] = None,
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each run.")] = 60,
@@ -36,6 +48,7 @@ def command(
     ] = 1,
     scheduler: Scheduler = None,
     as_json: Json = False,
+    option: Options = None,
 ) -> None:
     """Run solvers on instances, each run in its own process, and judge and store every answer."""
     if not hasattr(os, "fork"):
@@ -59,10 +72,12 @@ def command(
     settings = Settings(
         time_limit=time_limit, memory_limit=memory_limit, tier=keyword(tier, TIERS, "tier"), repeats=repeats
     )
+    if option and not solver:
+        raise InputError("--option needs --solver, to say whose option it is")
     contestants = []
     for word in solver or solver_names():
         try:
-            contestants.append(find_contestant(word))
+            contestants.append(find_contestant(with_options(word, option)))
         except RcbenchError as error:
             if solver:
                 raise

@@ -1,6 +1,6 @@
 """The task that a worker carries out: one solver on one problem, through that solver's warm parent."""
 
-import dataclasses
+import copy
 import os
 import pickle
 import time
@@ -36,8 +36,9 @@ def payload_of(problem: Problem) -> bytes:
     """The problem without its labels, from which a solver could make the truth again."""
     labels = {"name": "problem", "description": "", "recipe": {}}
     # Building a new Problem would check the curvature again.
-    bare = Problem.__new__(Problem)
-    vars(bare).update({item.name: getattr(problem, item.name) for item in dataclasses.fields(bare)} | labels)
+    bare = copy.copy(problem)
+    for name, label in labels.items():
+        object.__setattr__(bare, name, label)
     return pickle.dumps(bare)
 
 

@@ -25,12 +25,12 @@ from rcbench.harness import processes
 from rcbench.harness.external import Program
 from rcbench.harness.outcome import Contestant, Outcome
 from rcbench.harness.results import Ending
-from rcbench.harness.solvers import call, find_solver
+from rcbench.harness.solvers import call, offered
 from rcbench.harness.supervise import Exit, supervise
 from rcbench.harness.worker import PR_SET_CHILD_SUBREAPER, describe_exit, prctl
 from rcbench.model.errors import InputError, RcbenchError
 from rcbench.model.problem import Problem
-from rcbench.model.solution import Solution
+from rcbench.model.solution import Solution, Status
 from rcbench.model.solver import Limits, Solver
 
 _PREPARE_SECONDS = 900
@@ -80,7 +80,7 @@ def _unpickled(payload: bytes) -> Problem:
 
 def _prepared_solver(contestant: Contestant) -> Solver:
     signal.alarm(_PREPARE_SECONDS)
-    solver = find_solver(contestant.name)
+    solver = contestant.solver()
     if str(solver.version) != contestant.version:
         raise RcbenchError(f"a worker has version {solver.version}, not {contestant.version}")
     try:
@@ -106,6 +106,9 @@ def _outcome(end: Exit, solution: Solution | None, fault: str) -> Outcome:
         ending, reason, solution = end.stopped, "killed at the time limit, with no answer", None
     elif end.stopped == Ending.MEMORY:
         ending, reason, solution = end.stopped, f"went past the memory limit, to {end.megabytes:.0f} MB", None
+    elif solution is not None and solution.status == Status.UNSUPPORTED:
+        reason = solution.message[:_MAX_MESSAGE] or "the solver declined the problem"
+        ending, solution = Ending.UNSUPPORTED, None
     else:
         ending, reason = (Ending.CRASH, fault) if solution is None else (Ending.RETURNED, "")
     if solution is not None:
@@ -116,7 +119,7 @@ def _outcome(end: Exit, solution: Solution | None, fault: str) -> Outcome:
 def _run_solver(solver: Solver, problem: Problem, limits: Limits, folder: Path) -> Outcome:
     if refusal := solver.refusal(problem):
         return Outcome(Ending.UNSUPPORTED, refusal)
-    for part in (problem, problem.f, problem.g):
+    for part in (offered(solver, problem), problem.f, problem.g):
         getattr(part, "floats", None)  # Converting the data is not the solver's work.
     with tempfile.TemporaryFile("w+", dir=folder) as file:
         end = _supervise(functools.partial(_answer, solver, problem, limits, file), folder, limits)

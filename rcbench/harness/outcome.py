@@ -10,29 +10,54 @@ from pathlib import Path
 import psutil
 
 from rcbench.harness.external import Program, load_program
+from rcbench.harness.naming import join_word, split_word
 from rcbench.harness.results import Ending
+from rcbench.harness.script import Script, read_script
 from rcbench.harness.solvers import find_solver, solver_names
+from rcbench.model.errors import InputError
 from rcbench.model.solution import Solution
+from rcbench.model.solver import OptionValue, Solver
 
 
 @dataclass(frozen=True)
 class Contestant:
-    """An installed solver, or an external program."""
+    """An installed solver, one in a Python file, or an external program.
+
+    `options` holds those that differ from the solver's defaults, and `path` names a file as the user did.
+    """
 
     name: str
     version: str
     program: Program | None = None
+    script: Script | None = None
+    options: dict[str, OptionValue] = field(default_factory=dict, hash=False)
+    path: str | None = None
+
+    @property
+    def word(self) -> str:
+        """What `--solver` takes to name it again."""
+        return join_word(self.path or self.name, self.options)
+
+    def solver(self) -> Solver:
+        """A Python contestant's solver, with its options set."""
+        return (self.script.solver() if self.script else find_solver(self.name)).with_options(self.options)
 
 
 def find_contestant(word: str) -> Contestant:
-    """From a solver's name, or the path of a TOML file."""
-    if word.lower().endswith(".toml"):
-        program = load_program(Path(word))
-        return Contestant(program.name, program.version, program)
-    solver = find_solver(word)
-    return Contestant(
-        next(name for name in solver_names() if name.lower() == word.lower()), str(solver.version)
-    )
+    """From a solver's name, `file.py:NAME` or the path of a TOML file, with any options."""
+    head, options = split_word(word)
+    if head.lower().endswith(".toml"):
+        if options:
+            raise InputError(f"{head}: an external program's options go in the file's command")
+        program = load_program(Path(head))
+        return Contestant(program.name, program.version, program, path=program.path)
+    solver, defaults = find_solver(word), find_solver(head).options
+    changed = {key: value for key, value in solver.options.items() if defaults.get(key) != value}
+    if script := read_script(head):
+        name = f"{Path(script.path).name}:{script.attribute}"
+        return Contestant(name, str(solver.version), script=script, options=changed, path=head)
+    name = next(name for name in solver_names() if name.lower() == head.lower())
+    return Contestant(name, str(solver.version), options=changed)
 
 
 @functools.cache

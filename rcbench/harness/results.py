@@ -14,6 +14,7 @@ from types import UnionType
 from typing import Any, NamedTuple, get_args, get_origin
 
 from rcbench.formats.text import located
+from rcbench.harness.naming import option_text
 from rcbench.model.errors import InputError
 from rcbench.model.rational import shorten
 
@@ -37,7 +38,11 @@ class Ending(StrEnum):
 
 
 class Setup(NamedTuple):
-    """A solver with all that may change its answers. `program` is an external one's settings, as JSON."""
+    """A solver with all that may change its answers.
+
+    `program` is an external one's settings, as JSON, `options` are as typed, and `source` is the checksum of
+    a solver's Python file.
+    """
 
     solver: str
     version: str
@@ -45,6 +50,8 @@ class Setup(NamedTuple):
     time_limit: float
     memory_limit: float
     tier: str
+    options: str = ""
+    source: str = ""
 
 
 class Key(NamedTuple):
@@ -74,12 +81,15 @@ class Result:
     version: str
     program: dict[str, Any] | None = None
     program_path: str | None = None
+    options: dict[str, Any] | None = None
+    source: str = ""
     time_limit: float
     memory_limit: float
     tier: str
     repeat: int
     verdict: str
     reason: str = ""
+    rule: str = ""
     claimed_optimal: bool = False
     ending: str
     seconds: float
@@ -100,7 +110,10 @@ class Result:
     @property
     def setup(self) -> Setup:
         program = program_text(self.program)
-        return Setup(self.solver, self.version, program, self.time_limit, self.memory_limit, self.tier)
+        settings = self.time_limit, self.memory_limit, self.tier
+        return Setup(
+            self.solver, self.version, program, *settings, option_text(self.options or {}), self.source
+        )
 
     @property
     def key(self) -> Key:

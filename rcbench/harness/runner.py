@@ -13,11 +13,12 @@ from rcbench.formats.files import load, save
 from rcbench.formats.own.instance import sha256
 from rcbench.formats.text import write_file
 from rcbench.harness.attempt import Task, Unavailable, attempt, payload_of, release
+from rcbench.harness.naming import option_text
 from rcbench.harness.outcome import Contestant, Outcome
 from rcbench.harness.pool import map_tasks
 from rcbench.harness.results import DISPUTED, MAX_LIMIT, Ending, Key, Result, Setup, program_text
 from rcbench.harness.store import Store
-from rcbench.judge import judge
+from rcbench.judge import TIERS, judge
 from rcbench.model.errors import InputError, Undecided
 from rcbench.model.problem import Problem
 from rcbench.model.solver import Limits
@@ -42,13 +43,16 @@ class Settings:
 
     @property
     def limits(self) -> Limits:
-        return Limits(time=self.time_limit, memory=self.memory_limit)
+        return Limits(time=self.time_limit, memory=self.memory_limit, gap=TIERS[self.tier].objective)
 
     def setup(self, contestant: Contestant) -> Setup:
         program = program_text(contestant.program.settings() if contestant.program else None)
-        return Setup(
-            contestant.name, contestant.version, program, self.time_limit, self.memory_limit, self.tier
+        options, source = (
+            option_text(contestant.options),
+            contestant.script.checksum if contestant.script else "",
         )
+        settings = self.time_limit, self.memory_limit, self.tier
+        return Setup(contestant.name, contestant.version, program, *settings, options, source)
 
 
 @dataclass(frozen=True)
@@ -139,7 +143,9 @@ def _result(key: Key, contestant: Contestant, instance: _Instance, outcome: Outc
         solver=setup.solver,
         version=setup.version,
         program=contestant.program.settings() if contestant.program else None,
-        program_path=_valid(contestant.program.path) if contestant.program else None,
+        program_path=contestant.path and _valid(contestant.path),
+        options=contestant.options or None,
+        source=setup.source,
         time_limit=setup.time_limit,
         memory_limit=setup.memory_limit,
         tier=setup.tier,
@@ -164,7 +170,7 @@ def _verdict(instance: _Instance, outcome: Outcome, setup: Setup, seconds: float
     if outcome.solution is None:
         verdicts = {Ending.TIMEOUT: "unsolved", Ending.UNSUPPORTED: "unsupported"}
         return verdicts.get(outcome.ending, "error"), outcome.reason, False
-    judged = judge(instance.problem, instance.truth, outcome.solution, tier=setup.tier)
+    judged = judge(instance.problem, outcome.solution, truth=instance.truth, tier=setup.tier)
     verdict, reason = judged.verdict.value, judged.reason
     if verdict == "solved" and seconds > setup.time_limit * _LATE_FACTOR + _LATE_SECONDS:
         verdict, reason = "unsolved", f"answered after the time limit, at {seconds:.2f} s; {reason}"

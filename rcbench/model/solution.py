@@ -7,7 +7,10 @@ from typing import Any
 
 
 class Status(StrEnum):
-    """A solver's claim. `optimal` claims a global optimum; a local method says `feasible`."""
+    """A solver's claim. `optimal` claims a global optimum; a local method says `feasible`.
+
+    `unsupported` declines the problem.
+    """
 
     OPTIMAL = "optimal"
     FEASIBLE = "feasible"
@@ -15,6 +18,7 @@ class Status(StrEnum):
     UNBOUNDED = "unbounded"
     LIMIT = "limit"
     ERROR = "error"
+    UNSUPPORTED = "unsupported"
 
 
 @dataclass(frozen=True)

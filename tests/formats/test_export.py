@@ -114,7 +114,7 @@ def test_scip_finds_the_proved_answer_of_every_smoke_file(tmp_path, extension):
         if truth.status == "optimal":
             assert model.getObjVal() == pytest.approx(truth.objective, rel=1e-5, abs=1e-5), problem.name
             model.writeBestSol(str(tmp_path / "answer"))
-            assert judge(problem, truth, load_solution(tmp_path / "answer", problem)).verdict == "solved"
+            assert judge(problem, load_solution(tmp_path / "answer", problem), truth=truth).verdict == "solved"
     assert "optimal" in statuses
 
 

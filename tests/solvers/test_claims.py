@@ -25,7 +25,7 @@ def generated():
 
 def proves(problem, truth, solution, tier="default"):
     """Whether the right answer is proved. Fails on anything false."""
-    judgement = judge(problem, truth, solution, tier=tier)
+    judgement = judge(problem, solution, truth=truth, tier=tier)
     # A limit may come before the second search that rejects a point just inside the hole.
     honest = ("solved", "unsolved", "tolerance") if solution.status == "limit" else ("solved", "unsolved")
     assert judgement.verdict in honest, f"{problem.name}: {judgement.reason}"
