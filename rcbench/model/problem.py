@@ -16,7 +16,6 @@ from flint import fmpq
 
 from rcbench.model.errors import InputError, OutOfClassError
 from rcbench.model.kinds import Function
-from rcbench.model.kinds.opposite import Opposite
 from rcbench.model.rational import (
     ZERO,
     Floats,
@@ -124,10 +123,6 @@ class Problem:
         if self.sense == Sense.MIN:
             if fault := self.f.concavity_fault():
                 raise OutOfClassError(f"f is not concave: {fault}")
-        elif isinstance(self.f.negated(), Opposite):
-            raise OutOfClassError(
-                f"the kind {self.f.kind} cannot be an objective, as its negative is no kind"
-            )
         elif fault := self.f.convexity_fault():
             raise OutOfClassError(f"f is maximised but is not convex: {fault}")
         if self.g is not None and (fault := self.g.convexity_fault()):

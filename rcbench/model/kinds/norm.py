@@ -1,4 +1,4 @@
-"""The kind `norm`."""
+"""The kind `norm`, and `minus_norm`, which is what maximising a norm minimises."""
 
 from __future__ import annotations
 
@@ -11,7 +11,6 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from rcbench.model.kinds.base import ROUNDING, Cone, Function, affine_error
-from rcbench.model.kinds.opposite import Opposite
 from rcbench.model.rational import ONE, Floats, Vector, dot, flint_matrix, negative, times
 from rcbench.model.real import HALF, Real, Surd, radicals, sign, surd
 
@@ -65,14 +64,14 @@ class Norm(Function):
         square = (t * dot(Av, Av) + 2 * dot(inner, Av)) * t + dot(inner, inner)
         return radicals(t * dot(self.c, v) + affine, [(ONE, square, HALF)])
 
-    def negated(self) -> Function:
-        return Opposite(self)
+    def negated(self) -> MinusNorm:
+        return MinusNorm(self.A, self.b, negative(self.c), -self.k)
 
     def convexity_fault(self) -> None:
         return None
 
     def concavity_fault(self) -> str:
-        return "the kind norm is convex"
+        return 'a norm is convex, so it can be maximised (sense "max") but not minimised'
 
     def shifted(self, s: Vector) -> Norm:
         inner, affine = self._parts(s)
@@ -101,3 +100,48 @@ class Norm(Function):
             return -c / (2 * b)
         # So it rises through the root that leads out, and falls through the one that leads in.
         return surd(-b / a, -sign(self.exact(x)) / a, b * b - a * c)
+
+
+@dataclass(frozen=True)
+class MinusNorm(Function):
+    """c.x + k, less the Euclidean norm of Ax + b."""
+
+    A: Any
+    b: Any = None
+    c: Any = None
+    k: Any = 0
+
+    kind: ClassVar[str] = "minus_norm"
+    shapes: ClassVar[dict[str, str]] = Norm.shapes
+
+    @cached_property
+    def _convex(self) -> Norm:
+        return Norm(self.A, self.b, negative(self.c), -self.k)
+
+    def __call__(self, x: Floats) -> float:
+        return -self._convex(x)
+
+    def gradient(self, x: Floats) -> Floats:
+        return -self._convex.gradient(x)
+
+    def recession(self, v: Floats) -> float:
+        return -self._convex.recession(v)
+
+    def enclose(self, X: Floats, radius: Floats) -> tuple[Floats, Floats]:
+        value, error = self._convex.enclose(X, radius)
+        return -value, error
+
+    def exact(self, x: Sequence[fmpq]) -> fmpq | Surd:
+        return -self._convex.exact(x)
+
+    def along(self, x: Vector, v: Vector, t: fmpq | Surd) -> Real:
+        return -self._convex.along(x, v, t)
+
+    def negated(self) -> Norm:
+        return self._convex
+
+    def convexity_fault(self) -> str:
+        return "the kind minus_norm is concave"
+
+    def shifted(self, s: Vector) -> MinusNorm:
+        return self._convex.shifted(s).negated()
