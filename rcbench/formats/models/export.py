@@ -4,7 +4,9 @@ import re
 from collections.abc import Callable
 
 from rcbench.formats.jsontext import keyword
-from rcbench.formats.models import ampl, ine, lp_writer, mps_writer
+from rcbench.formats.models import ampl, ine
+from rcbench.formats.models.lp import writer as lp_writer
+from rcbench.formats.models.mps import writer as mps_writer
 from rcbench.formats.own import instance
 from rcbench.formats.text import file_stem
 from rcbench.model.problem import Problem

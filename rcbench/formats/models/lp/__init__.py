@@ -3,7 +3,7 @@
 from flint import fmpq
 
 from rcbench.formats.models import labels
-from rcbench.formats.models.lp_tokens import Tokens
+from rcbench.formats.models.lp.tokens import Tokens
 from rcbench.formats.models.program import (
     INFINITE_WORDS,
     Column,

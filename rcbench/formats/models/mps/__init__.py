@@ -6,7 +6,7 @@ from collections.abc import Callable
 from flint import fmpq
 
 from rcbench.formats.models import labels
-from rcbench.formats.models.mps_matrix import MATRIX_SECTIONS, MatrixSection
+from rcbench.formats.models.mps.matrix import MATRIX_SECTIONS, MatrixSection
 from rcbench.formats.models.program import (
     Expression,
     Program,
