@@ -13,9 +13,10 @@ from rcbench.model.rational import Floats
 from rcbench.model.solution import Solution
 from rcbench.model.solver import Limits, Solver
 from rcbench_solvers.common.tolerances import GAP
+from rcbench_solvers.kinds import EVERY_KIND
 
 if TYPE_CHECKING:
-    from rcbench_solvers.common.multistart import Multistart
+    from rcbench_solvers.local.multistart import Multistart
 
 _STEPS = 30
 
@@ -40,19 +41,21 @@ def _descend(search: Multistart, x: Floats, reach: float) -> None:
 
 
 def _solve(problem: Problem, limits: Limits) -> Solution:
-    from rcbench_solvers.common.multistart import Multistart
+    from rcbench_solvers.local.multistart import Multistart
 
     return Multistart(problem, limits).run(_descend)
 
 
 def _prepare() -> None:
-    import rcbench_solvers.common.multistart  # noqa: F401
+    import rcbench_solvers.local.multistart  # noqa: F401
 
 
 SOLVER = Solver(
     solve=_solve,
-    version="1",
+    version="2",
     description="Multistart convex-concave procedure, with HiGHS",
     is_global=False,
+    f_kinds=EVERY_KIND,
+    g_kinds=EVERY_KIND,
     prepare=_prepare,
 )

@@ -74,6 +74,6 @@ def test_finding_solvers_is_light_and_running_them_loads_no_proofs():
         "names = ('tuy', 'tuy-lp', 'edges', 'ccp', 'slsqp'); [find_solver(n) for n in (*names, 'scip')]\n"
         "print([m for m in ('numba', 'scipy', 'pyscipopt') if m in sys.modules])\n"
         "[rcbench.solve(rcbench.load('tests/cases/cone.json'), n, node_limit=2) for n in names]\n"
-        "print([m for m in ('rcbench.truth', 'rcbench.judge', 'rcbench.generate.build') if m in sys.modules])"
+        "print([m for m in ('rcbench.truth', 'rcbench.generate.build') if m in sys.modules])"
     )
     assert done.stdout.split() == ["[]", "[]"], done.stderr

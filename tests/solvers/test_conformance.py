@@ -12,7 +12,7 @@ from rcbench.harness.solvers import find_solver
 def test_the_bundled_solvers_conform(name, monkeypatch):
     if name == "scip":
         pytest.importorskip("pyscipopt")
-    monkeypatch.setattr("rcbench_solvers.common.multistart.STARTS", 3)
+    monkeypatch.setattr("rcbench_solvers.local.multistart.STARTS", 3)
     conformance.assert_conforms(name)
 
 

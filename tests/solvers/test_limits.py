@@ -1,13 +1,9 @@
-import os
 import tracemalloc
 
 import numpy as np
 import pytest
 
 import rcbench
-from rcbench import Limits
-from rcbench_solvers.common.budget import Budget, LimitReached
-from rcbench_solvers.common.forked import forked
 
 SOLVERS = ("tuy", "tuy-lp", "edges", "ccp", "slsqp", "scip")
 
@@ -55,14 +51,6 @@ def test_a_limit_leaves_the_incumbent_and_the_bound(hard):
 def test_a_memory_limit(solver, hard):
     solution = rcbench.solve(hard[0], solver, memory_limit=0.02)
     assert (solution.status, solution.message) == ("limit", "the memory limit was reached")
-
-
-def test_a_forked_task_gives_its_result_or_is_ended():
-    assert forked(os.getpid, Budget(Limits())) != os.getpid()
-    with pytest.raises(LimitReached):
-        forked(lambda: sum(range(10**15)), Budget(Limits(time=0.05)))
-    with pytest.raises(rcbench.RcbenchError, match="no result"):
-        forked(lambda: 1 / 0, Budget(Limits()))
 
 
 def test_tuy_counts_the_many_vectors_that_operation_ii_makes_against_its_memory():

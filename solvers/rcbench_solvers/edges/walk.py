@@ -17,7 +17,7 @@ Basis = tuple[int, ...]
 #: A vertex, and the edges that leave it as directions with their lengths, which may be infinite.
 Star = tuple[Floats, Floats, Floats]
 
-_BASIS_OVERHEAD = 150  # Bytes that Python spends on a basis, beside its entries.
+BASIS_OVERHEAD = 150  # Bytes that Python spends on a basis, beside its entries.
 
 
 def search(program: Program, vertex: Corner, tolerance: float, budget: Budget, progress: Progress) -> None:
@@ -59,7 +59,7 @@ def _stars(vertex: Corner, budget: Budget, progress: Progress) -> Iterator[Star]
         queue = deque([tuple(sorted(first[1:].tolist()))])
         seen = set(queue)
         while queue:
-            budget.check(progress.work["nodes"], len(seen) * (8 * len(V) + _BASIS_OVERHEAD))
+            budget.check(progress.work["nodes"], len(seen) * (8 * len(V) + BASIS_OVERHEAD))
             progress.work["nodes"] += 1
             basis = queue.popleft()
             point, edges, lengths, rows = _star(V, shift, basis, n + 1)

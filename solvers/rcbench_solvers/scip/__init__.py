@@ -1,4 +1,4 @@
-"""SCIP through pyscipopt, at its default settings."""
+"""SCIP through pyscipopt, at its default settings but for the parameters given as options."""
 
 import functools
 from importlib import metadata
@@ -7,13 +7,13 @@ from rcbench.model.errors import InputError
 from rcbench.model.kinds import Linear, Quadratic
 from rcbench.model.problem import Problem
 from rcbench.model.solution import Solution
-from rcbench.model.solver import Limits, Solver
+from rcbench.model.solver import Limits, OptionValue, Solver
 
 
-def _solve(problem: Problem, limits: Limits) -> Solution:
+def _solve(problem: Problem, limits: Limits, **options: OptionValue) -> Solution:
     from rcbench_solvers.scip.run import solve
 
-    return solve(problem, limits)
+    return solve(problem, limits, options)
 
 
 @functools.cache
@@ -30,16 +30,17 @@ def _prepare() -> None:
 
 def _version() -> str:
     try:
-        return f"1+pyscipopt.{metadata.version('pyscipopt')}"
+        return f"2+pyscipopt.{metadata.version('pyscipopt')}"
     except metadata.PackageNotFoundError:
-        return "1"
+        return "2"
 
 
 SOLVER = Solver(
     solve=_solve,
     version=_version(),
     description="SCIP's spatial branch and bound; needs the extra [scip]",
-    f_kinds=("linear", "quadratic", "min_affine", "power"),
-    g_kinds=("linear", "quadratic", "max_affine", "norm", "power"),
+    f_kinds=("linear", "quadratic", "min_affine", "minus_norm", "power", "terms"),
+    g_kinds=("linear", "quadratic", "max_affine", "norm", "power", "terms"),
     prepare=_prepare,
+    any_option=True,
 )

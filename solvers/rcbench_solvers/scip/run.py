@@ -14,7 +14,7 @@ from rcbench.model.rational import Floats
 from rcbench.model.solution import Solution, Status
 from rcbench.model.solver import Limits
 from rcbench_solvers.common.budget import Budget, LimitReached
-from rcbench_solvers.scip.model import Formulation
+from rcbench_solvers.scip.model import Formulation, Options
 
 _STATUSES = {
     "optimal": Status.OPTIMAL,
@@ -41,10 +41,10 @@ class _Answer:
     bound: float = -math.inf
 
 
-def solve(problem: Problem, limits: Limits) -> Solution:
+def solve(problem: Problem, limits: Limits, options: Options) -> Solution:
     budget, work, D, answer = Budget(limits), Counter(nodes=0), problem.floats, _Answer()
     try:
-        formulation = Formulation(problem, D.lower, D.upper, budget)
+        formulation = Formulation(problem, D.lower, D.upper, budget, options)
         if limits.memory is not None:
             formulation.model.setParam("limits/memory", min(limits.memory, 2.0**40))
         _minimise(formulation, answer, budget, work)
@@ -63,7 +63,7 @@ def solve(problem: Problem, limits: Limits) -> Solution:
                 -math.inf,
                 _DOUBT.format("its value is next to infinite"),
             )
-        elif (far := _better_far_point(problem, x, budget, work)) is not None:
+        elif (far := _better_far_point(problem, x, budget, work, options)) is not None:
             status, x, bound = Status.FEASIBLE, far, -math.inf
             message = _DOUBT.format("within wide bounds it finds a better point")
     return Solution(
@@ -135,17 +135,20 @@ def _infeasible_or_unbounded(model: Any, budget: Budget, work: Counter[str]) -> 
 
 def _may_be_unbounded(problem: Problem) -> bool:
     """With unbounded variables in nonconvex terms, SCIP says `optimal` of some unbounded problems."""
-    curved = any(h is not None and h.kind in ("quadratic", "norm", "power") for h in (problem.f, problem.g))
+    flat = ("linear", "min_affine", "max_affine")
+    curved = any(h is not None and h.kind not in flat for h in (problem.f, problem.g))
     return curved and not _is_bounded(problem.floats)
 
 
-def _better_far_point(problem: Problem, x: Floats, budget: Budget, work: Counter[str]) -> Floats | None:
+def _better_far_point(
+    problem: Problem, x: Floats, budget: Budget, work: Counter[str], options: Options
+) -> Floats | None:
     D, value = problem.floats, problem.f(x)
     reach = _FAR * (1 + np.abs(x).max())
     target, far = value - 1e-2 * max(1.0, abs(value)), _Answer()
     with suppress(LimitReached, _Failure):
         lower, upper = np.maximum(D.lower, x - reach), np.minimum(D.upper, x + reach)
-        _minimise(Formulation(problem, lower, upper, budget), far, budget, work, target, _FAR_NODES)
+        _minimise(Formulation(problem, lower, upper, budget, options), far, budget, work, target, _FAR_NODES)
     return far.x if far.x is not None and problem.f(far.x) < target else None
 
 

@@ -16,6 +16,7 @@ from rcbench.model.problem import Problem
 from rcbench.model.rational import Floats
 from rcbench.model.solution import Solution
 from rcbench.model.solver import Limits, Solver
+from rcbench_solvers.kinds import EVERY_KIND
 from rcbench_solvers.tuy.trace import Trace
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ def solve(
 
     if problem.sense != "min":
         raise InputError(f"{problem.name}: this is a maximisation; pass problem.minimisation()")
-    return run_search(problem.floats, problem.f, problem.g, limits or Limits(), start, trace)
+    return run_search(problem, problem.f, problem.g, limits or Limits(), start, trace)
 
 
 def minimise(
@@ -75,7 +76,7 @@ def minimise(
             raise InputError(f"{letter} must be callable")
         if isinstance(function, Function) and function.n != n:
             raise InputError(f"{letter} has {function.n} variables but n is {n}")
-    return run_search(Problem(f=Linear([0] * n), **D).floats, f, g, limits or Limits(), start, trace)
+    return run_search(Problem(f=Linear([0] * n), **D), f, g, limits or Limits(), start, trace)
 
 
 def partition(problem: Problem, *, start: str | None = None) -> list[GeneralizedSimplex]:
@@ -109,4 +110,11 @@ def _prepare() -> None:
     load_kernels()
 
 
-SOLVER = Solver(solve=solve, version="1", description="Tuy's algorithm as published", prepare=_prepare)
+SOLVER = Solver(
+    solve=solve,
+    version="2",
+    description="Tuy's algorithm as published",
+    f_kinds=EVERY_KIND,
+    g_kinds=EVERY_KIND,
+    prepare=_prepare,
+)

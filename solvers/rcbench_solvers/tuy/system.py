@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -23,7 +24,7 @@ class Vector:
     entries: Floats  #: x, t, h_1, ..., h_m
     n: int
     last_row: float | None = None  #: h_{m+1}(u), once it is known.
-    value: float | None = None  #: What the vector contributes to mu, once it is known.
+    value: Fraction | float | None = None  #: What the vector contributes to mu, once it is known.
 
     @classmethod
     def scaled(cls, entries: Floats, n: int, last_row: float | None = None) -> Vector:
@@ -43,6 +44,10 @@ class Vector:
     @property
     def h(self) -> Floats:
         return self.entries[self.n + 1 :]
+
+    @property
+    def nbytes(self) -> int:
+        return self.entries.nbytes
 
 
 System = tuple[Vector, ...]

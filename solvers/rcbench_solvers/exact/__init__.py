@@ -1,0 +1,1 @@
+"""Rational arithmetic for `tuy` and `edges`, on problems whose scales doubles cannot hold together."""

@@ -1,0 +1,1 @@
+"""What the local methods `ccp` and `slsqp` share."""
