@@ -12,6 +12,7 @@ from rcbench.judge import judge
 
 if TYPE_CHECKING:
     from rcbench.formats.files import load, load_truth, save
+    from rcbench.formats.models.pyomo_model import from_pyomo
     from rcbench.harness.solvers import solve
     from rcbench.model.errors import InputError, OutOfClassError, RcbenchError
     from rcbench.model.kinds import Linear, MaxAffine, MinAffine, Norm, Power, Quadratic, Terms
@@ -40,6 +41,7 @@ __all__ = [
     "Truth",
     "Unsupported",
     "certify",
+    "from_pyomo",
     "generate",
     "judge",
     "load",
@@ -51,6 +53,7 @@ __all__ = [
 # Names load on first use, which keeps `rcbench --help` quick and the proofs out of a solver's process.
 _HOMES = {
     "formats.files": ("load", "load_truth", "save"),
+    "formats.models.pyomo_model": ("from_pyomo",),
     "harness.solvers": ("solve",),
     "model.errors": ("InputError", "OutOfClassError", "RcbenchError"),
     "model.kinds": ("Linear", "MaxAffine", "MinAffine", "Norm", "Power", "Quadratic", "Terms"),

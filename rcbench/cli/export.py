@@ -19,7 +19,9 @@ def command(
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write into.")],
     formats: Annotated[
         list[str],
-        typer.Option("--format", metavar="FORMAT", help="lp, mps, mod, ine, json or solu. May be repeated."),
+        typer.Option(
+            "--format", metavar="FORMAT", help="lp, mps, nl, mod, ine, json or solu. May be repeated."
+        ),
     ],
     force: Force = False,
     as_json: Json = False,
@@ -28,7 +30,7 @@ def command(
     from rcbench.formats.files import find_instances, load
     from rcbench.formats.jsontext import keyword
     from rcbench.formats.models import solu
-    from rcbench.formats.models.export import WRITERS, Stems, export_text
+    from rcbench.formats.models.export import WRITERS, Stems, export_files
     from rcbench.formats.text import located, write_file
     from rcbench.truth.verify import truth_for
 
@@ -50,9 +52,10 @@ def command(
                         truths[stem] = truth_for(path, problem)
                         continue
                     with located(path):
-                        text = export_text(problem, extension)
-                    write_file(target := out / f"{stem}.{extension}", text, overwrite=force)
-                    written.append(target)
+                        texts = export_files(problem, extension)
+                    for end, text in texts.items():
+                        write_file(target := out / f"{stem}.{end}", text, overwrite=force)
+                        written.append(target)
                 except RcbenchError as error:
                     errors.append(error)
         code = max([code, *map(exit_code, errors)])

@@ -4,6 +4,7 @@ import importlib
 import os
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from rcbench.formats.own import instance
 from rcbench.formats.own import truth as truth_format
@@ -13,12 +14,13 @@ from rcbench.model.problem import Problem
 from rcbench.model.truth import Truth
 
 TRUTH_SUFFIX = ".truth.json"
-#: Each module has `read(text, name) -> Problem`.
+#: Each module has `read(source, name) -> Problem`.
 _READERS = {
     ".json": "own.instance",
     ".lp": "models.lp",
     ".mps": "models.mps",
     ".qps": "models.mps",
+    ".nl": "models.nl",
     ".ine": "models.ine",
 }
 
@@ -30,18 +32,25 @@ def split_name(path: Path) -> tuple[str, str]:
 
 
 def load(path: str | os.PathLike[str]) -> Problem:
-    """Read a problem from a JSON, LP, MPS or `.ine` file, gzipped or not."""
-    return parse_problem(read_text(Path(path)), Path(path))
+    """Read a problem from a JSON, LP, MPS, `.nl` or `.ine` file, gzipped or not."""
+    return parse_problem(read_source(Path(path)), Path(path))
 
 
-def parse_problem(text: str, path: Path) -> Problem:
-    """The problem in a file's text. The path gives only the format, the default name and the messages."""
+def read_source(path: Path) -> Any:
+    """All that `parse_problem` needs from the disk: the text, or an `.nl` file's bytes and lists of names."""
+    if split_name(path)[1] == ".nl":
+        return importlib.import_module("rcbench.formats.models.nl").Files.at(path)
+    return read_text(path)
+
+
+def parse_problem(source: Any, path: Path) -> Problem:
+    """The problem in a file's source. The path gives only the format, the default name and the messages."""
     stem, extension = split_name(path)
     with located(path):
         if extension not in _READERS:
             raise InputError(f"unknown file type; the name must end in {', '.join(_READERS)} (and maybe .gz)")
         problem: Problem = importlib.import_module(f"rcbench.formats.{_READERS[extension]}").read(
-            text, os.fsencode(stem).decode(errors="replace")
+            source, os.fsencode(stem).decode(errors="replace")
         )
     return problem
 

@@ -20,6 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 
 
 @contextmanager
@@ -33,6 +34,13 @@ def located(place: object) -> Iterator[None]:
 
 def read_text(path: Path) -> str:
     """A file's text with "\\n" line ends, whatever its encoding, and whether or not it is gzipped."""
+    data = read_bytes(path)
+    with located(path):
+        return decode(data)
+
+
+def read_bytes(path: Path) -> bytes:
+    """A file's bytes, unzipped if need be."""
     with located(path):
         try:
             with path.open("rb") as file:
@@ -49,7 +57,7 @@ def read_text(path: Path) -> str:
             raise InputError(f"cannot be read: {error.strerror}") from None
         if len(data) > MAX_BYTES:
             raise InputError(f"the file is past the limit of {MAX_BYTES >> 20} MB")
-        return decode(data)
+        return data
 
 
 def decode(data: bytes) -> str:
@@ -61,11 +69,32 @@ def decode(data: bytes) -> str:
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"byte {error.start}: the {encoding} text is damaged or cut short") from None
-        # Numbers and keywords are ASCII, so a legacy code page can only affect names and comments.
-        text = data.decode("cp1252", errors="replace")
+        text = _with_legacy_bytes(data)
     if "\0" in text:
         raise InputError("this is not a text file")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _with_legacy_bytes(data: bytes) -> str:
+    """Text that is not all UTF-8. Numbers and keywords are ASCII, so only names and comments are at stake."""
+    valid = data.decode(errors="ignore")
+    accents, strays = (
+        len(valid) - len(valid.encode("ascii", errors="ignore")),
+        len(data) - len(valid.encode()),
+    )
+    # Two bytes of a legacy code page may happen to be valid UTF-8, but seldom are.
+    if strays > 4 * accents and not data.startswith(codecs.BOM_UTF8):
+        return data.decode("cp1252", errors="replace")
+    return data.decode(errors="surrogateescape").translate(_STRAY_BYTES)
+
+
+def lines(text: str) -> Iterator[str]:
+    """As `text.split("\\n")`, without holding every line of a large file at once."""
+    start = 0
+    while (end := text.find("\n", start + 2**16)) >= 0:
+        yield from text[start:end].split("\n")
+        start = end + 1
+    yield from text[start:].split("\n")
 
 
 def write_file(path: Path, content: str | bytes, *, overwrite: bool = False) -> None:

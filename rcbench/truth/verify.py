@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rcbench.formats import jsontext
-from rcbench.formats.files import load_truth, parse_problem, split_name, truth_path
+from rcbench.formats.files import load_truth, parse_problem, read_source, split_name, truth_path
+from rcbench.formats.models.ine import outdated
 from rcbench.formats.own import truth as truth_format
 from rcbench.formats.own.instance import sha256
 from rcbench.formats.text import located, read_text
@@ -23,7 +24,10 @@ from rcbench.truth.product.certificate import BadCertificate, prove_product
 def faults(problem: Problem, stored: Truth, budget: Budget, *, plain: bool = False) -> dict[str, str]:
     """Each stored field that is wrong, with the cause. Raises `Undecided` where the proof cannot finish."""
     if stored.sha256 != sha256(problem):
-        return {"sha256": "the instance is not the one that this truth was proved for"}
+        return {
+            "sha256": outdated(problem, stored.sha256)
+            or "the instance is not the one that this truth was proved for"
+        }
     if stored.status == TruthStatus.UNDECIDED:
         raise Undecided(f"the truth file states no result: {stored.reason}")
     if stored.certificate is None:
@@ -52,14 +56,14 @@ class Task(NamedTuple):
     """One instance to verify. It carries the files' texts, so that a worker needs no shared disk."""
 
     path: Path
-    texts: tuple[str, str] | InputError
+    texts: tuple[Any, str] | InputError
     limits: Budget
     plain: bool
 
     @classmethod
     def of(cls, path: Path, limits: Budget, plain: bool) -> Task:
         try:
-            text = read_text(path)
+            text = read_source(path)
             if not os.path.exists(truth_path(path)):
                 parse_problem(text, path)
                 raise InputError(
@@ -107,5 +111,6 @@ def truth_for(path: Path, problem: Problem) -> Truth:
         return certify(problem)
     truth = load_truth(path)
     if truth.sha256 != sha256(problem):
-        raise InputError(f"{truth_path(path)}: sha256: this truth was proved for another instance; delete it")
+        cause = outdated(problem, truth.sha256) or "this truth was proved for another instance; delete it"
+        raise InputError(f"{truth_path(path)}: sha256: {cause}")
     return truth

@@ -83,7 +83,16 @@ def _extreme(word: str) -> Callable[[Any, _Names], _Terms]:
 
 
 def _norm(h: Any, names: _Names) -> _Terms:
-    return [(fmpq(1), f"sqrt({' + '.join(f'({_affine(a, b, names)})^2' for a, b in zip(h.A, h.b))})")]
+    squares = " + ".join(f"({_affine(a, b, names)})^2" for a, b in zip(h.A, h.b))
+    return [(fmpq(1 if h.kind == "norm" else -1), f"sqrt({squares})")]
+
+
+def _terms(h: Any, names: _Names) -> _Terms:
+    def term(a: Vector, b: fmpq, phi: str, p: fmpq) -> str:
+        call = f"{'' if phi == 'power' else phi}({_affine(a, b, names)})"
+        return call if phi in ("log", "exp") or p == 1 else f"{call}^({_number(p)})" if p else ""
+
+    return [(w, term(*parts)) for w, *parts in zip(h.w, h.A, h.b, h.phi, h.p)]
 
 
 def _power(h: Any, names: _Names) -> _Terms:
@@ -97,7 +106,9 @@ _CURVED: dict[str, Callable[[Any, _Names], _Terms]] = {
     "min_affine": _extreme("min"),
     "max_affine": _extreme("max"),
     "norm": _norm,
+    "minus_norm": _norm,
     "power": _power,
+    "terms": _terms,
 }
 
 

@@ -8,9 +8,12 @@ from typing import Any
 from flint import fmpq
 
 from rcbench.formats.models import labels, ranges
+from rcbench.formats.models.expressions import affine, expression_of
 from rcbench.formats.models.program import INFINITY, Expression, Program, Row
 from rcbench.formats.models.ranges import Region
+from rcbench.formats.models.recognition import squares
 from rcbench.model.errors import InputError
+from rcbench.model.kinds import Function
 from rcbench.model.problem import Problem, Sense
 from rcbench.model.rational import ONE, ZERO, Vector, decimal_text, negative, shorten
 
@@ -21,32 +24,41 @@ _PLAIN_LENGTH = 22
 def formulate(problem: Problem) -> tuple[Program, dict[str, Any]]:
     """An exactly equivalent program, and the notes from which the reader restores the problem."""
     for letter, function, table in (("f", problem.f, _OBJECTIVES), ("g", problem.g, _CONSTRAINTS)):
-        if function is not None and function.kind not in table:
+        if function is not None and (function.kind not in table or not _is_polynomial(function)):
+            unless = " that is no sum of squares" * (function.kind in table)
             raise InputError(
-                f"LP and MPS files cannot hold {letter} of kind {function.kind}; export it as mod"
+                f"LP and MPS files cannot hold {letter} of kind {function.kind}{unless}; export it as nl or mod"
             )
-    program, names = Program(Sense(problem.sense)), labels.column_names(problem)
-    for name, (lower, upper) in zip(names, problem.bounds):
-        _add_column(program, name, lower, upper)
-    program.rows += [
-        Row(f"ub{i}", _affine(a), None, b) for i, (a, b) in enumerate(zip(problem.A_ub, problem.b_ub))
-    ]
-    program.rows += [
-        Row(f"eq{i}", _affine(a), b, b) for i, (a, b) in enumerate(zip(problem.A_eq, problem.b_eq))
-    ]
+    program, names = polyhedron(problem), labels.column_names(problem)
     if problem.g is not None:
         _CONSTRAINTS[problem.g.kind](program, problem)
     _OBJECTIVES[problem.f.kind](program, problem)
-    scales = {row.name: _make_decimal(row) for row in program.rows}
+    scales = {row.name: make_decimal(row) for row in program.rows}
     functions: dict[str, Any] = {"f": problem.f, "g": problem.g}
     return program, {
         "name": problem.name,
         "description": problem.description,
         "recipe": dict(sorted(problem.recipe.items())),
+        "rounding": {letter: str(moved) for letter, moved in problem.rounding.items()},
         "variables": {column: name for column, name in zip(names, problem.variable_names) if column != name},
         "scales": {name: str(scale) for name, scale in scales.items() if scale != 1},
         "quadratic": [k for k, h in functions.items() if hasattr(h, "Q") and not any(map(any, h.Q))],
+        "terms": [k for k, h in functions.items() if h is not None and h.kind == "terms"],
     }
+
+
+def polyhedron(problem: Problem) -> Program:
+    """D, with bounds that a file can hold. Its rows still need `make_decimal`."""
+    program = Program(Sense(problem.sense))
+    for name, (lower, upper) in zip(labels.column_names(problem), problem.bounds):
+        _add_column(program, name, lower, upper)
+    program.rows += [
+        Row(f"ub{i}", affine(a), None, b) for i, (a, b) in enumerate(zip(problem.A_ub, problem.b_ub))
+    ]
+    program.rows += [
+        Row(f"eq{i}", affine(a), b, b) for i, (a, b) in enumerate(zip(problem.A_eq, problem.b_eq))
+    ]
+    return program
 
 
 def number_text(value: fmpq) -> str:
@@ -70,7 +82,7 @@ def _odd_part(value: fmpq) -> int:
     return q // math.gcd(q, 10 ** q.bit_length())
 
 
-def _make_decimal(row: Row) -> fmpq:
+def make_decimal(row: Row) -> fmpq:
     """Move the constant to the sides, and scale the row until it is decimal and below solvers' infinity."""
     sides = [None if side is None else side - row.body.constant for side in (row.lower, row.upper)]
     row.body.constant = ZERO
@@ -100,23 +112,31 @@ def _add_column(program: Program, name: str, lower: fmpq | None, upper: fmpq | N
     return j
 
 
-def _affine(c: Vector, k: fmpq = ZERO) -> Expression:
-    return Expression({j: a for j, a in enumerate(c) if a is not ZERO and a}, constant=k)
+def _is_polynomial(function: Function) -> bool:
+    """False for a sum of powers or terms that holds another curve than a square."""
+    return function.kind not in ("power", "terms") or squares.is_polynomial(expression_of(function))
 
 
-def _polynomial(function: Any) -> Expression:
-    expression = _affine(function.c, function.k)
-    for i, row in enumerate(getattr(function, "Q", ())):
-        expression.quadratic |= {(i, j): a / 2 if i == j else a for j, a in enumerate(row[i:], i) if a}
+def _polynomial(program: Program, letter: str, function: Function) -> Expression:
+    """A square of `terms` gets a free column for its form, which keeps a low rank in the solver's sight."""
+    expression = expression_of(function)
+    if function.kind != "terms":
+        return squares.multiplied_out(expression)
+    for i, (square, weight) in enumerate(expression.curved.items()):
+        j = _add_column(program, name := f"{labels.FORM_COLUMN}{letter}{i}", None, None)
+        (body := Expression.of(square.forms()[0])).add_term(-ONE, j)
+        program.rows.append(Row(name, body, ZERO, ZERO))
+        expression.add_term(weight, j, j)
+    expression.curved = {}
     return expression
 
 
 def _polynomial_constraint(program: Program, problem: Problem) -> None:
-    program.rows.append(Row(labels.G_ROW, _polynomial(problem.g), lower=ZERO))
+    program.rows.append(Row(labels.G_ROW, _polynomial(program, "g", problem.g), lower=ZERO))
 
 
 def _polynomial_objective(program: Program, problem: Problem) -> None:
-    f = _polynomial(problem.f)
+    f = _polynomial(program, "f", problem.f)
     if _writable(f.numbers()):
         if f.constant:
             f.add_term(f.constant, _add_column(program, labels.CONSTANT_COLUMN, ONE, ONE))
@@ -167,7 +187,7 @@ def _pieces(function: Any) -> list[tuple[Vector, fmpq]]:
 
 def _piecewise_constraint(program: Program, problem: Problem) -> None:
     bound = _bounder(problem)
-    _one_of(program, "g", [(_affine(a, b), bound(negative(a), -b)) for a, b in _pieces(problem.g)])
+    _one_of(program, "g", [(affine(a, b), bound(negative(a), -b)) for a, b in _pieces(problem.g)])
 
 
 def _piecewise_objective(program: Program, problem: Problem) -> None:
@@ -178,7 +198,7 @@ def _piecewise_objective(program: Program, problem: Problem) -> None:
     t = _add_column(program, labels.OBJECTIVE_COLUMN, floor, None)
     options = []
     for a, b in pieces:
-        body = _affine(negative(a), -b)
+        body = affine(negative(a), -b)
         body.add_term(ONE, t)
         options.append((body, None if floor is None else bound(a, b - floor)))
     _one_of(program, "f", options)
@@ -188,11 +208,15 @@ def _piecewise_objective(program: Program, problem: Problem) -> None:
 _OBJECTIVES = {
     "linear": _polynomial_objective,
     "quadratic": _polynomial_objective,
+    "power": _polynomial_objective,
+    "terms": _polynomial_objective,
     "min_affine": _piecewise_objective,
     "max_affine": _piecewise_objective,
 }
 _CONSTRAINTS = {
     "linear": _polynomial_constraint,
     "quadratic": _polynomial_constraint,
+    "power": _polynomial_constraint,
+    "terms": _polynomial_constraint,
     "max_affine": _piecewise_constraint,
 }

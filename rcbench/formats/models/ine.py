@@ -1,11 +1,13 @@
 """The H-representation of cdd and lrs. A row `b a` means b + a.x >= 0, and the variables are free."""
 
+import dataclasses
 import json
 import re
 
 from flint import fmpq
 
 from rcbench.formats.models.program import number
+from rcbench.formats.own.instance import sha256
 from rcbench.formats.text import located
 from rcbench.model.errors import InputError
 from rcbench.model.kinds import Linear
@@ -15,11 +17,13 @@ from rcbench.model.rows import labelled_rows
 
 _Line = tuple[int, list[str]]
 _EQUALITIES = ("linearity", "equality", "partial_enum")
+_SENSE = re.compile(r"(m(?:in|ax))imi[sz]e", re.IGNORECASE)
+_NUMERIC = re.compile(r"[+-]?\.?[0-9]")
 _COUNT = re.compile(r"[0-9]{1,12}")
 
 
 def read(text: str, name: str) -> Problem:
-    """D with f = 0. Options that ask cdd or lrs for some computation, such as `maximize`, are passed over."""
+    """D, with the f of a `maximize` or `minimize` line, or else 0. Other options are passed over."""
     lines = [(count, line.split()) for count, line in enumerate(text.split("\n"), 1) if line.strip()]
     if not lines:
         raise InputError("the file is empty")
@@ -34,8 +38,10 @@ def read(text: str, name: str) -> Problem:
     less = [row for i, row in enumerate(rows, 1) if i not in equalities]
     equal = [row for i, row in enumerate(rows, 1) if i in equalities]
     nonnegative = any([word.lower() for word in words] == ["nonnegative"] for _, words in options)
+    sense, costs = _objective(options, n + 1)
     return Problem(
-        f=Linear([ZERO] * n),
+        f=Linear(costs[1:], costs[0]),
+        sense=sense,
         A_ub=[negative(row[1:]) for row in less],
         b_ub=[row[0] for row in less],
         A_eq=[negative(row[1:]) for row in equal],
@@ -117,13 +123,54 @@ def _equalities(options: list[_Line], height: int) -> set[int]:
             if not _COUNT.fullmatch(more[0]):
                 break
             listed = listed + more
-        listed = listed[: next((k for k, word in enumerate(listed) if word[0] in "*#%"), None)]
+        listed = _uncommented(listed)
         if not listed or not all(map(_COUNT.fullmatch, listed)) or int(listed[0]) != len(listed) - 1:
             raise InputError(f"line {count}: {words[0]} needs a count, and then that many row numbers")
         rows.update(map(int, listed[1:]))
         if not all(1 <= i <= height for i in rows):
             raise InputError(f"line {count}: {words[0]} names a row outside 1 to {height}")
     return rows
+
+
+def _objective(options: list[_Line], width: int) -> tuple[str, list[fmpq]]:
+    """The sense, and the constant and costs that follow its word: on the same line for lrs, and below for cdd."""
+    found = []
+    for position, (count, words) in enumerate(options):
+        if not (word := _SENSE.fullmatch(words[0])):
+            continue
+        listed = _uncommented(words[1:])
+        if listed and not _NUMERIC.match(listed[0]):
+            continue  # A title or a remark may begin with the same word.
+        for _, more in options[position + 1 :]:
+            if len(listed) >= width or not _NUMERIC.match(more[0]):
+                break
+            listed = listed + _uncommented(more)
+        with located(f"line {count}"):
+            if found:
+                raise InputError("this is a second objective; keep one")
+            if len(listed) != width:
+                raise InputError(
+                    f"{words[0]} needs {width} numbers, the constant and a cost for each variable, "
+                    f"but {len(listed)} follow"
+                )
+            found.append((word[1].lower(), list(map(number, listed))))
+    return found[0] if found else ("min", [ZERO] * width)
+
+
+def _uncommented(words: list[str]) -> list[str]:
+    return words[: next((k for k, word in enumerate(words) if word[0] in "*#%"), None)]
+
+
+def outdated(problem: Problem, checksum: str) -> str | None:
+    """Why a truth with this checksum does not fit, if it dates from when objective lines were passed over."""
+    if problem.g is not None or problem.f.kind != "linear":
+        return None
+    if checksum != sha256(dataclasses.replace(problem, f=Linear([ZERO] * problem.n), sense="min")):
+        return None
+    return (
+        "this truth is for the same D with f = 0. An earlier rcbench passed over an .ine file's maximize or minimize "
+        "line, which is now the objective; delete the truth file and certify again, or delete that line"
+    )
 
 
 def write(problem: Problem) -> str:

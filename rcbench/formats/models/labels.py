@@ -15,6 +15,8 @@ CONSTANT_COLUMN = PREFIX + "one"
 OBJECTIVE_COLUMN = PREFIX + "f"
 G_ROW = PREFIX + "g"
 BOUND_ROW = PREFIX + "bound"
+#: A column that stands for an affine form, and the row that defines it.
+FORM_COLUMN = PREFIX + "z"
 #: What SCIP, GAMS and export call a variable that only stands for the objective.
 OBJECTIVE_COLUMNS = ("quadobjvar", "qmatrixvar", "nlobjvar", "objvar", OBJECTIVE_COLUMN)
 
@@ -31,10 +33,15 @@ _NOTE_TYPES = {
     "name": str,
     "description": str,
     "recipe": dict,
+    "rounding": dict,
     "variables": dict,  # A renamed column's own name.
     "scales": dict,  # The positive factor that a row was multiplied by.
     "quadratic": list,  # Which of f and g are quadratics with Q = 0.
+    "terms": list,  # Which of f and g are sums of squares of the kind `terms`.
 }
+_POSITION = re.compile(
+    r"The objective variable .* is substituted out\. It is number ([0-9]{1,9}) in the file\."
+)
 
 
 def numbered_names(problem: Problem) -> list[str]:
@@ -51,9 +58,15 @@ def column_names(problem: Problem) -> list[str]:
     ]
 
 
-def substitution_remark(column: str) -> str:
-    """The description of a problem whose objective variable the reader removed."""
-    return f"The objective variable {column} is substituted out."
+def substitution_remark(column: str, index: int | None = None) -> str:
+    """The description of a problem whose objective variable the reader removed. Answers to `.nl` need its index."""
+    position = "" if index is None else f" It is number {index + 1} in the file."
+    return f"The objective variable {column} is substituted out.{position}"
+
+
+def substituted_index(problem: Problem) -> int | None:
+    match = _POSITION.match(problem.description)
+    return int(match[1]) - 1 if match else None
 
 
 def is_auxiliary(column: str, problem: Problem) -> bool:
@@ -62,7 +75,7 @@ def is_auxiliary(column: str, problem: Problem) -> bool:
         return not column.startswith(PREFIX + "x")
     if column == "Constant" or column.startswith("MPS_Rg"):  # Gurobi's, for a constant and for a range.
         return True
-    return column in OBJECTIVE_COLUMNS or problem.description == substitution_remark(column)
+    return column in OBJECTIVE_COLUMNS or problem.description.startswith(substitution_remark(column))
 
 
 def bounds_objective(column: str) -> bool:
