@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from rcbench.cli.common import FAILED, complain, exit_code
+from rcbench.cli.suites import with_suites
 from rcbench.model.errors import RcbenchError
 
 #: Each is the function `command` of the module of that name.
@@ -40,7 +41,9 @@ def _root(
 
 
 for _name in _COMMANDS:
-    app.command(_name)(importlib.import_module(f"rcbench.cli.{_name}").command)
+    _command = importlib.import_module(f"rcbench.cli.{_name}").command
+    # A report is made from results, and not from instances.
+    app.command(_name)(_command if _name == "report" else with_suites(_command))
 
 
 def main() -> None:
