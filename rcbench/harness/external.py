@@ -1,6 +1,7 @@
 """A program that competes through a command template: model file in, solution file out."""
 
 import dataclasses
+import os
 import re
 import shutil
 from dataclasses import dataclass
@@ -8,15 +9,17 @@ from pathlib import Path
 from typing import Any
 
 from rcbench.formats import jsontext, tomltext
-from rcbench.formats.models.export import WRITERS
+from rcbench.formats.answers.solution import load_solution
+from rcbench.formats.models.export import WRITERS, export_files
 from rcbench.formats.text import located, read_text
 from rcbench.model.errors import InputError, RcbenchError
 from rcbench.model.kinds import KINDS
 from rcbench.model.problem import Problem
+from rcbench.model.solution import Solution
 from rcbench.model.solver import Limits
 
-_KEYS = ("name", "version", "format", "command", "f_kinds", "g_kinds")
-_PLACEHOLDERS = ("model", "solution", "time_limit", "memory_limit", "here")
+_KEYS = ("name", "version", "format", "command", "f_kinds", "g_kinds", "global")
+_PLACEHOLDERS = ("model", "solution", "time_limit", "memory_limit", "here", "stub")
 #: Other braces, as in inline code, stand for themselves.
 _PLACEHOLDER = re.compile(r"\{\{(\w+)\}\}|\{(\w+)\}")
 
@@ -33,6 +36,8 @@ class Program:
     here: str
     f_kinds: tuple[str, ...] | None = None
     g_kinds: tuple[str, ...] | None = None
+    #: Whether "solved" in an AMPL `.sol` file claims a global optimum. None leaves it to the solver's name.
+    is_global: bool | None = None
 
     def refusal(self, problem: Problem) -> str | None:
         """Why the program does not take the problem, or None where it does."""
@@ -48,16 +53,31 @@ class Program:
             raise RcbenchError(f"the program {word!r} is missing or not executable")
         return str(Path(found).absolute())
 
+    def write_model(self, problem: Problem, folder: Path) -> tuple[Path, Path]:
+        """Write what the program reads, and return the paths of the model and of the answer to come."""
+        for extension, text in export_files(problem, self.format).items():
+            (folder / f"model.{extension}").write_text(text, encoding="utf-8")
+        # A solver with an AMPL interface is not told where to answer: it does so beside the model.
+        return folder / f"model.{self.format}", folder / (
+            "model.sol" if self.format == "nl" else "solution.sol"
+        )
+
+    def read_answer(self, path: Path, problem: Problem) -> Solution:
+        return load_solution(path, problem, is_global=self.is_global)
+
     def arguments(self, model: Path, solution: Path, limits: Limits) -> list[str]:
         """The words after the program, filled in. No shell reads them."""
         numbers = (f"{limit:.15g}" for limit in (limits.time, limits.memory))
-        values = dict(zip(_PLACEHOLDERS, (str(model), str(solution), *numbers, self.here)))
+        values = dict(
+            zip(_PLACEHOLDERS, (str(model), str(solution), *numbers, self.here, os.path.splitext(model)[0]))
+        )
         return [_fill(word, values) for word in self.command[1:]]
 
     def settings(self) -> dict[str, Any]:
         """What may change an answer, for the key of a stored result."""
         declared = dataclasses.asdict(self)
-        return {key: list(v) if isinstance(v := declared[key], tuple) else v for key in _KEYS[2:]}
+        settings = {key: list(v) if isinstance(v := declared[key], tuple) else v for key in _KEYS[2:-1]}
+        return settings if self.is_global is None else settings | {"global": self.is_global}
 
 
 def _fill(word: str, values: dict[str, str]) -> str:
@@ -73,7 +93,11 @@ def load_program(path: Path) -> Program:
             if not (isinstance(entries[key], str) and entries[key].strip() and entries[key].isprintable()):
                 raise InputError(f"{key} must be one line of text in quotes")
         entries["format"] = jsontext.keyword(entries["format"], WRITERS, "format")
-        entries["command"] = _command(entries["command"])
+        entries["command"] = _command(entries["command"], entries["format"])
+        if "global" in entries:
+            entries["is_global"] = entries.pop("global")
+            if not isinstance(entries["is_global"], bool) or entries["format"] != "nl":
+                raise InputError('global must be true or false, and goes only with format = "nl"')
         for key in {"f_kinds", "g_kinds"} & entries.keys():
             with located(key):
                 if not isinstance(entries[key], list):
@@ -82,7 +106,7 @@ def load_program(path: Path) -> Program:
     return Program(path=str(path), here=str(path.absolute().parent), **entries)
 
 
-def _command(words: Any) -> tuple[str, ...]:
+def _command(words: Any, format: str) -> tuple[str, ...]:
     with located("command"):
         if not (
             words and isinstance(words, list) and all(isinstance(w, str) and "\0" not in w for w in words)
@@ -92,7 +116,7 @@ def _command(words: Any) -> tuple[str, ...]:
         for name in used:
             if (known := jsontext.keyword(name, _PLACEHOLDERS, "placeholder")) != name:
                 raise InputError(f"write {{{name}}} as {{{known}}}")
-        for name in ("model", "solution"):
-            if name not in used:
+        for name in ("model",) if format == "nl" else ("model", "solution"):
+            if name not in used and (name != "model" or "stub" not in used):
                 raise InputError(f"the placeholder {{{name}}} is missing")
     return tuple(words)

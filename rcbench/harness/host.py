@@ -5,6 +5,7 @@ It is never sent a truth or an instance's path, so no fork can inherit one.
 
 import atexit
 import dataclasses
+import errno
 import functools
 import gc
 import json
@@ -19,15 +20,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import IO
 
-from rcbench.formats.answers.solution import load_solution
-from rcbench.formats.models.export import export_text
 from rcbench.harness import processes
 from rcbench.harness.external import Program
 from rcbench.harness.outcome import Contestant, Outcome
 from rcbench.harness.results import Ending
 from rcbench.harness.solvers import call, offered
 from rcbench.harness.supervise import Exit, supervise
-from rcbench.harness.worker import PR_SET_CHILD_SUBREAPER, describe_exit, prctl
+from rcbench.harness.worker import PR_SET_CHILD_SUBREAPER, HarnessFault, describe_exit, prctl
 from rcbench.model.errors import InputError, RcbenchError
 from rcbench.model.problem import Problem
 from rcbench.model.solution import Solution, Status
@@ -35,6 +34,8 @@ from rcbench.model.solver import Limits, Solver
 
 _PREPARE_SECONDS = 900
 _MAX_MESSAGE = 2000
+#: What a fork prints where it has an answer but no room to write it.
+_UNDELIVERED = "rcbench could not pass the answer on: "
 #: A solver that watches its limits needs some room to notice them, and to hand over its best point.
 _GRACE_FACTOR, _GRACE_SECONDS, _GRACE_MEMORY = 1.05, 1.0, 1.1
 
@@ -42,7 +43,7 @@ _run: Callable[[Problem, Limits, Path], Outcome]
 _scratch: str
 
 
-def prepare(contestant: Contestant) -> None:
+def prepare(contestant: Contestant, scratch: str) -> None:
     """Make this process the contestant's parent. Raises RcbenchError where it cannot run here."""
     global _run, _scratch
     prctl(PR_SET_CHILD_SUBREAPER, 1)
@@ -51,8 +52,9 @@ def prepare(contestant: Contestant) -> None:
     else:
         _run = functools.partial(_run_program, contestant.program, contestant.program.executable())
     # The signal comes from the parent, or from the kernel when the parent is killed.
+    _scratch = scratch
     signal.signal(signal.SIGTERM, _leave)
-    _scratch = tempfile.mkdtemp(prefix="rcbench-")
+    os.mkdir(scratch, mode=0o700)
     atexit.register(_leave)
     gc.freeze()  # A collection in a fork would otherwise copy every page of the warm heap.
 
@@ -126,6 +128,8 @@ def _run_solver(solver: Solver, problem: Problem, limits: Limits, folder: Path) 
         file.seek(0)
         line = file.readline(2**20 + 32 * problem.n)
     if not line.endswith("\n"):
+        if _UNDELIVERED in end.output:
+            raise HarnessFault(_UNDELIVERED + end.output.rpartition(_UNDELIVERED)[2].strip())
         fault = "returned an answer far too long" if line else f"{describe_exit(end.code)}, with no answer"
         return _outcome(end, None, fault)
     reply = json.loads(line)
@@ -147,7 +151,12 @@ def _answer(solver: Solver, problem: Problem, limits: Limits, file: IO[str]) -> 
         traceback.print_exc()
         reply = {"fault": f"raised {type(error).__name__}: {error}"[:_MAX_MESSAGE]}
     if os.getpid() == pid:  # A fork of the solver's own may come back here too.
-        print(json.dumps(reply), file=file, flush=True)
+        try:
+            print(json.dumps(reply), file=file, flush=True)
+        except OSError as error:
+            if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EIO):
+                raise
+            print(f"{_UNDELIVERED}{error}")
 
 
 def _cpu_seconds() -> float:
@@ -160,9 +169,8 @@ def _run_program(
 ) -> Outcome:
     if refusal := program.refusal(problem):
         return Outcome(Ending.UNSUPPORTED, refusal)
-    model, answer = folder / f"model.{program.format}", folder / "solution.sol"
     try:
-        model.write_text(export_text(problem, program.format), encoding="utf-8")
+        model, answer = program.write_model(problem, folder)
     except InputError as error:
         return Outcome(Ending.UNSUPPORTED, str(error))
     words = [executable, *program.arguments(model, answer, limits)]
@@ -177,6 +185,6 @@ def _run_program(
     if end.code < 0 or not answer.is_file():
         return _outcome(end, None, describe_exit(end.code) + (", with no solution file" * (end.code >= 0)))
     try:
-        return _outcome(end, load_solution(answer, problem), "")
+        return _outcome(end, program.read_answer(answer, problem), "")
     except InputError as error:
         return _outcome(end, None, str(error).replace(str(answer), "the solution file")[:_MAX_MESSAGE])

@@ -18,6 +18,7 @@ from rcbench import (
     Power,
     Problem,
     Quadratic,
+    Terms,
     load,
     load_truth,
     save,
@@ -114,7 +115,9 @@ def test_scip_finds_the_proved_answer_of_every_smoke_file(tmp_path, extension):
         if truth.status == "optimal":
             assert model.getObjVal() == pytest.approx(truth.objective, rel=1e-5, abs=1e-5), problem.name
             model.writeBestSol(str(tmp_path / "answer"))
-            assert judge(problem, load_solution(tmp_path / "answer", problem), truth=truth).verdict == "solved"
+            assert (
+                judge(problem, load_solution(tmp_path / "answer", problem), truth=truth).verdict == "solved"
+            )
     assert "optimal" in statuses
 
 
@@ -159,6 +162,25 @@ def test_scip_finds_the_optimum_of_a_reformulated_problem(tmp_path, case, extens
     problem, optimum, needs_sets = BY_HAND[case]
     assert solve_with_scip(problem, extension, tmp_path).getObjVal() == pytest.approx(optimum, abs=1e-5)
     assert ("\nSOS\n" in export_text(problem, extension)) == needs_sets
+
+
+# Minimise x1/3 - (x1 - x2)^2 - (x2 + 1)^2 outside a disc around (0, 3). The best point is (3, 3).
+SQUARES = Problem(
+    f=Terms([[1, -1], [0, 1]], [0, 1], -1, "power", 2, c=["1/3", 0]),
+    g=Terms([["1/3", 0], [0, 1]], [0, -3], [9, 1], "power", 2, k=-9),
+    bounds=(0, 3),
+)
+
+
+@pytest.mark.parametrize("extension", READERS)
+def test_a_sum_of_squares_is_exported_with_a_column_for_each_form(tmp_path, extension):
+    assert READERS[extension](export_text(SQUARES, extension), "other") == SQUARES
+    model = solve_with_scip(SQUARES, extension, tmp_path)
+    assert model.getObjVal() == pytest.approx(-15, abs=1e-4)
+    model.writeBestSol(str(tmp_path / "answer"))
+    assert load_solution(tmp_path / "answer", SQUARES).x == pytest.approx([3, 3], abs=1e-4)
+    with pytest.raises(InputError, match="kind terms that is no sum of squares"):
+        export_text(Problem(f=Terms([[1]], [1], 1, "log")), extension)
 
 
 def test_a_bound_for_big_m_is_exact_or_absent():
@@ -206,12 +228,18 @@ def test_glpk_solves_a_linear_problem_in_each_format(tmp_path, extension, option
         (Quadratic([[-2, 1], [1, -4]], [1, "1/3"], 2), Quadratic([[0, 0], [0, 0]]), (-133, 0)),
         (MinAffine([[1, -1], [-1, 0]], [0, "1/2"]), MaxAffine([[-1, 0], [0, -1]], [0, 1]), (-5, -4)),
         (Power([3, -1], [0.5, 2], [1, 0], -1), Norm([[-1, 0], [0, "1/3"]], [0, 0], [0, -1], 2), (-72, -2)),
+        (
+            Terms([[1, 0], [-1, 1], [1, 0]], [0, 0, -3], [2, -1, 5], ["power", "power", "log"], [0.5, 2, 1]),
+            Terms([[1, -1], [1, 0], [0, 1]], [1, -4, 0], [1, 3, 2], ["abs", "exp", "power"], [1.5, 1, 0]),
+            (-21, 13),
+        ),
+        (Norm([[1, 0], [0, "1/3"]]).negated(), Linear([1, 1]), (-5, 13)),
         (Power([2, 5], [1, 0]), Power([8, -1], [-1, 0.5]), (13, -1)),
     ],
 )
 def test_glpk_evaluates_the_ampl_text_of_every_kind(tmp_path, f, g, values):
     """MathProg has AMPL's expressions, but only on constants. So the variables are made the point (4, 9)."""
-    text = export_text(Problem(f=f, g=g, bounds=(1, 10)), "mod")
+    text = export_text(Problem(f=f, g=g, bounds=(4, 10)), "mod")
     text = re.sub(r"var (x\d)(.*);", lambda m: f"param {m[1]}{m[2]}, := {4 if m[1] == 'x1' else 9};", text)
     text = re.sub(r"(?:minimize f|subject to g):([^;>]*)[^;]*;", r'printf "value %.12g\\n", \1;', text)
     (tmp_path / "model").write_text(text)

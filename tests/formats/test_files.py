@@ -9,11 +9,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rcbench import InputError, Linear, MaxAffine, OutOfClassError, Problem, load, save
+from rcbench import InputError, Linear, MaxAffine, OutOfClassError, Problem, certify, load, save
 from rcbench.formats.files import find_instances
 from rcbench.formats.models import ine, lp, mps
 from rcbench.formats.own import instance
-from rcbench.formats.text import file_stem, write_file
+from rcbench.formats.text import decode, file_stem, write_file
 
 TEXTS = {
     "json": '{"format": "rcbench/1",\n"A_ub": [[1, 2]], "b_ub": [0.1], "bounds": [null, null],\n'
@@ -173,3 +173,23 @@ def test_the_public_files_are_read_or_refused_with_the_stated_cause(public_cases
                 load(public_cases / name)
         else:
             assert load(public_cases / name).name == (public_cases / name).stem
+
+
+@pytest.mark.parametrize(
+    ("data", "text"),
+    [
+        ("größe, coût ".encode() + b"\xb5", "größe, coût µ"),
+        ("\ufeffa ".encode() + b"\xe9" * 9, "a " + "é" * 9),
+        ("größe, coût µ".encode("cp1252"), "größe, coût µ"),
+    ],
+)
+def test_a_stray_byte_leaves_the_other_accents_alone(data, text):
+    assert decode(data) == text
+
+
+def test_models_as_users_write_them_have_their_optima(public_cases):
+    for name, expected in json.loads((public_cases / "models" / "expected.json").read_text()).items():
+        truth = certify(load(public_cases / "models" / name))
+        assert (truth.status, truth.objective) == ("optimal", pytest.approx(expected["objective"], 1e-7)), (
+            name
+        )

@@ -1,7 +1,9 @@
 import pytest
 
-from rcbench import InputError, Linear, Problem
+from rcbench import InputError, Linear, Problem, certify, load, save
 from rcbench.formats.models import ine
+from rcbench.truth.verify import truth_for
+from tests.support import rcbench_command
 
 CLEAN = """triangle
 * A comment
@@ -31,8 +33,8 @@ SPELLINGS = {
     "as lrs prints it": CLEAN.replace("3 3 rational", "***** 3 rational").replace(
         "end", "*note\nend\n*Totals"
     ),
-    "options": CLEAN + "maximize\n 0 1 1\nincidence\n",
-    "prose": "linearity is not needed to\nbegin with\n" + CLEAN,
+    "options": CLEAN + "maxdepth 2\nincidence\n",
+    "prose": "maximize nothing\nlinearity is not needed to\nbegin with\n" + CLEAN,
 }
 
 
@@ -43,6 +45,30 @@ def read(text):
 @pytest.mark.parametrize("spelling", SPELLINGS)
 def test_every_spelling_gives_the_same_problem(spelling):
     assert read(SPELLINGS[spelling]) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("lines", "sense"),
+    [
+        ("maximize\n 5 1/2 -1\nincidence", "max"),
+        ("MINIMIZE 5 0.5 -1 * lrs's way\nlponly", "min"),
+        ("maximise\n* The costs\n 5 1/2\n -1", "max"),
+    ],
+)
+def test_an_objective_line_gives_f(lines, sense):
+    problem = read(CLEAN + lines)
+    assert (problem.f, problem.sense) == (Linear(["1/2", -1], 5), sense)
+
+
+def test_a_truth_from_before_objective_lines_were_read_says_why_it_fails(tmp_path):
+    (path := tmp_path / "d.ine").write_text(CLEAN)
+    save(load(path), tmp_path / "d.json", truth=certify(load(path)))
+    path.write_text(CLEAN + "maximize 0 1 1\n")
+    done = rcbench_command("verify", path)
+    assert done.returncode == 1
+    assert "passed over an .ine file's maximize" in " ".join((done.stdout + done.stderr).split())
+    with pytest.raises(InputError, match="the same D with f = 0"):
+        truth_for(path, load(path))
 
 
 def test_nonnegative_adds_the_bounds():
@@ -68,6 +94,8 @@ def test_every_truncation_is_an_error():
         ("3 3 rational", "3 3", "line 6: expected rows, columns and"),
         ("linearity 1 3", "linearity 2 3", "line 4: linearity needs a count"),
         ("linearity 1 3", "linearity 1 4", "line 4: linearity names a row outside 1 to 3"),
+        ("end\n", "end\nmaximize\n1 1\n", "line 11: maximize needs 3 numbers"),
+        ("end\n", "end\nmaximize 0 1 1\nminimize 0 1 1", "line 12: this is a second objective"),
         ("H-rep", "V-rep", "line 3: this is a V-representation"),
     ],
 )

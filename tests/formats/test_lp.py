@@ -1,7 +1,12 @@
-import pytest
+import math
+import random
 
-from rcbench import InputError, Linear, OutOfClassError, Problem, Quadratic
+import pytest
+from flint import fmpq
+
+from rcbench import InputError, Linear, OutOfClassError, Problem, Quadratic, certify
 from rcbench.formats.models import lp
+from rcbench.formats.models.lp.shortcuts import Shortcuts
 
 FREE = (None, None)
 
@@ -56,6 +61,7 @@ SPELLINGS = {
         "Bounds", " loose: x <= 1e20\nBounds"
     ),
     "repeated terms and constants": CLEAN.replace("x + 2 y <= 4", "x + y - 1 + y <= 3"),
+    "no star": CLEAN.replace("2 x * y", "2 y x"),
     "lazy rows": CLEAN.replace(" b:", "Lazy Constraints\n b:"),
     "one line": " ".join(CLEAN.splitlines()[1:]),
 }
@@ -126,6 +132,86 @@ def test_the_users_own_epigraph_variable_stays():
     assert (problem.f, problem.g) == (Linear([1, 1]), Quadratic([[2, 0], [0, 0]], [0, 1]))
 
 
+BOX = "0.1 <= x1 <= 10\n0.1 <= x2 <= 10"
+
+
+@pytest.mark.parametrize(
+    ("rows", "bounds", "optimum"),
+    [
+        ("[ x1 * x2 ] <= 4", BOX, -20.4),
+        ("[ -2 x2 x1 ] >= -8", BOX, -20.4),
+        ("2 x1 + x2 + [ x1 * x2 ] <= 22", "x1 <= 10\nx2 <= 10", -21),  # (x1 + 1)(x2 + 2) <= 24.
+        ("[ x1^2 - x2^2 ] <= 9\nx1 - x2 >= 1", "x1 <= 10\nx2 <= 10", -13),  # (x1 + x2)(x1 - x2) <= 9.
+        ("- 11 x2 + [ x1 * x2 ] >= -20", BOX.replace("x1 <= 10", "x1 <= 7"), -17),  # (11 - x1) x2 <= 20.
+        ("[ x1 * x2 ] <= 0", BOX, None),
+    ],
+)
+def test_a_product_of_positive_forms_may_be_held_below_a_number(rows, bounds, optimum):
+    assert certify(read(model("- x1 - 2 x2", rows, bounds))).objective == optimum
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_product_that_was_multiplied_out_in_doubles_is_taken_with_a_warning(caplog, seed):
+    draw = random.Random(seed)
+    (*u, a), (*v, b) = ([draw.uniform(0.1, 2) for _ in range(4)] for _ in "uv")
+    linear = " + ".join(f"{u[j] * b + v[j] * a!r} x{j}" for j in range(3))
+    products = " + ".join(f"{u[i] * v[j]!r} x{i} * x{j}" for i in range(3) for j in range(3))
+    text = model(
+        "- x0 - x1 - x2", f"{linear} + [ {products} ] <= {20 - a * b!r}", "x0 <= 9\nx1 <= 9\nx2 <= 9"
+    )
+    problem = read(text)
+    assert 0 < problem.rounding["g"] < fmpq(1, 10**9) and len(caplog.records) == 1
+    assert problem.g([1, 1, 1]) == pytest.approx(math.log(20 / (sum(u) + a) / (sum(v) + b)))
+    with pytest.raises(OutOfClassError, match="only up to rounding"):
+        read(text.replace("x0 <= 9", ""))
+
+
+def test_a_row_that_is_convex_but_for_rounding_reaches_the_model():
+    row = "[ 0.09 x1^2 + 0.42000000000000004 x1 * x2 + 0.48999999999999994 x2^2 ]"
+    assert read(model(rows=f"{row} >= 1", bounds=BOX)).rounding.keys() == {"g"}
+    assert read(model("t", f"t + {row} >= 0", f"{BOX}\nt free")).rounding.keys() == {"f"}
+
+
+def test_shortcuts_change_no_problem_and_no_message(monkeypatch):
+    def outcome(text):
+        try:
+            return read(text)
+        except InputError as error:
+            return str(error)
+
+    draw, texts = random.Random(1), []
+    words = [
+        *"+-*^:[]\n2x;.",
+        "<=",
+        "=",
+        "->",
+        "1e999",
+        "1e30",
+        "inf",
+        "end",
+        "st",
+        "2.5",
+        "e1",
+        "S1",
+        "y[1]",
+        "",
+    ]
+    for _ in range(400):
+        parts = draw.choice([*SPELLINGS.values()]).replace("\n", " \n ").split(" ")
+        parts[draw.randrange(len(parts))] += draw.choice(["", " "]) + draw.choice(words)
+        texts.append(" ".join(parts))
+    quick = list(map(outcome, texts))
+    for name in ("linear_terms", "quadratic_terms", "rows"):
+        monkeypatch.setattr(Shortcuts, name, lambda *_: False)
+    assert list(map(outcome, texts)) == quick
+
+
+def test_a_file_past_the_limit_is_refused_before_its_end():
+    columns = " + ".join(f"x{j}" for j in range(2000))
+    with pytest.raises(InputError, match=r"line 1401\d: .*past the limit of 20,000,000"):
+        read(model(columns, "x1 <= 1\n" * 50_000))
+
+
 def test_a_bounded_objective_variable_is_not_substituted():
     with pytest.raises(OutOfClassError, match="quadratic equality"):
         read(model("objvar", "objvar + [ x1^2 ] = 0"))
@@ -135,7 +221,7 @@ def test_a_bounded_objective_variable_is_not_substituted():
     ("text", "cause"),
     [
         (model(more="Generals\n x1"), "line 8: integer variables"),
-        (model(more="Binary x2"), "integer variables"),
+        (model(more="Binary x2"), r"integer variables.*sum of x\^2 - x"),
         (model(more="Semi-Continuous\n x1"), "semicontinuous"),
         (model(more="SOS\n s: S1:: x1:1 x2:2"), "SOS"),
         (model(rows="s: S2:: x1:1 x2:2"), "SOS"),
@@ -145,6 +231,8 @@ def test_a_bounded_objective_variable_is_not_substituted():
         ("Minimize multi-objectives\n a: x1\nEnd", "multiple objectives"),
         (model("[ x1^2 ] / 2"), "f is not concave"),
         (model(rows="[ x1 * x2 ] >= 1"), "g is not convex as written"),
+        (model(rows="x3 + [ x1 * x2 ] <= 1", bounds=BOX), "is indefinite, and the row is no product"),
+        (model("[ x1 * x2 ] / 2"), "f is not concave.*sum of its factors' logarithms"),
         (model(rows="disc: [ x1^2 ] <= 1"), "'disc' .line 4. is a convex constraint"),
         (model(rows="[ x1^2 ] = 1"), "quadratic equality"),
         (model(rows="1 <= [ x1^2 ] <= 2"), "quadratic range"),

@@ -82,7 +82,7 @@ def test_placeholders_are_filled_once(tmp_path):
         ("version = ", "not valid TOML"),
         (VALID.replace('"1"', "1.0"), "version must be one line of text"),
         (VALID.replace('version = "1"', ""), "'version' is missing"),
-        (VALID.replace('"lp"', '"nl"'), "unknown format"),
+        (VALID.replace('"lp"', '"gms"'), "unknown format"),
         (VALID.replace(COMMAND, 'command = "solver {model} {solution}"'), "command: expected a list"),
         (VALID.replace("{model}", "{modle}"), "did you mean 'model'"),
         (VALID.replace("{solution}", "out"), "{solution} is missing"),
@@ -104,3 +104,19 @@ def test_like_templates_in_two_folders_are_not_taken_for_one(arena):
     templates = [declare(arena, f"{folder}/a", "./a", "{model}", "{solution}") for folder in ("old", "new")]
     done = arena.command("run", arena.suite(), *templates)
     assert (done.returncode, "another name or version" in done.stderr) == (2, True)
+
+
+def test_a_solver_with_an_ampl_interface_answers_beside_its_model(arena):
+    """The script answers x = (3, 0), which is feasible but not the best point."""
+    script = (
+        r'test -s "$0.nl" && printf "Mine\n\nOptions\n3\n1\n1\n0\n1\n0\n2\n2\n3\n0\nobjno 0 0\n" > "$0.sol"'
+    )
+    for name, claim in (("modest", ""), ("proud", "global = true")):
+        (arena.folder / f"{name}.toml").write_text(
+            f'version = "1"\nformat = "nl"\ncommand = {json.dumps(["sh", "-c", script, "{stub}"])}\n{claim}'
+        )
+    arena.command("run", HARD / "irrational.json", "--solver=modest.toml", "--solver=proud.toml")
+    assert {result["solver"]: result["verdict"] for result in arena.stored()} == {
+        "modest": "unsolved",
+        "proud": "wrong",
+    }

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from rcbench.formats import jsontext
-from rcbench.formats.answers import solver_output
-from rcbench.formats.answers.solver_output import to_double
-from rcbench.formats.text import located, read_text
+from rcbench.formats.answers import ampl, cbc, cplex, gurobi, highs, scip
+from rcbench.formats.answers.columns import DOUBLE, point, to_double
+from rcbench.formats.text import decode, located, read_bytes
 from rcbench.model.errors import InputError
 from rcbench.model.problem import Problem
 from rcbench.model.rational import shorten, to_list
@@ -69,22 +69,49 @@ def _known_entries(mapping: Any) -> dict[str, Any]:
     return {key: value for key, value in entries.items() if value is not None or key == "status"}
 
 
-def load_solution(path: str | os.PathLike[str], problem: Problem) -> Solution:
-    """Read our JSON, or a solution file of SCIP, HiGHS or Gurobi. The content tells which."""
-    text = read_text(Path(path))
+def load_solution(
+    path: str | os.PathLike[str], problem: Problem, *, is_global: bool | None = None
+) -> Solution:
+    """Read our JSON, or a solver's own solution file. The content tells which.
+
+    `is_global` says whether the solver's claims are global, which AMPL's `.sol` format does not record.
+    """
+    data = read_bytes(Path(path))
     with located(path):
+        text = "" if ampl.is_binary(data) else decode(data)
+        if ampl.is_binary(data) or ampl.is_text(text):
+            found = ampl.from_text(text) if text else ampl.from_binary(data)
+            return ampl.to_solution(found, problem, Path(path), is_global)
         if not text.strip():
             raise InputError("the file is empty")
         if not text.lstrip().startswith(("{", "[")):
-            return solver_output.read(text, problem)
+            return _solvers_own(text, problem)
         value = _one_object(text, problem)
         if isinstance(value, Mapping) and "SolutionInfo" in value:
-            return solver_output.from_gurobi_json(value, problem)
+            return gurobi.read_json(value, problem)
         entries = _known_entries(value)
         if isinstance(named := entries.get("x"), Mapping):
             values = {name: to_double(a, f"x[{shorten(name)}]") for name, a in named.items()}
-            entries["x"] = solver_output.point(values, problem, omits_zeros=False)
+            entries["x"] = point(values, problem, omits_zeros=False)
         return from_entries(entries)
+
+
+def _solvers_own(text: str, problem: Problem) -> Solution:
+    lines = [(count, line.strip()) for count, line in enumerate(text.split("\n"), 1) if line.strip()]
+    first = lines[0][1].lower()
+    if first.startswith("<"):
+        return cplex.read(text, problem)
+    if first.startswith(scip.OPENINGS):
+        return scip.read(lines, problem)
+    if first in ("model status", "columns"):
+        return (highs.read_table if first == "columns" else highs.read)(lines, problem)
+    if cbc.OPENING.fullmatch(first):
+        return cbc.read(lines, problem)
+    if first.startswith("#") or (len(words := first.split()) == 2 and DOUBLE.fullmatch(words[1])):
+        return gurobi.read(lines, problem)
+    raise InputError(
+        f"line {lines[0][0]}: not a solution in JSON, nor one of SCIP, HiGHS, Gurobi, CPLEX, CBC or AMPL"
+    )
 
 
 def _one_object(text: str, problem: Problem) -> Any:

@@ -27,7 +27,8 @@ def formulate(problem: Problem) -> tuple[Program, dict[str, Any]]:
         if function is not None and (function.kind not in table or not _is_polynomial(function)):
             unless = " that is no sum of squares" * (function.kind in table)
             raise InputError(
-                f"LP and MPS files cannot hold {letter} of kind {function.kind}{unless}; export it as nl or mod"
+                f"LP and MPS files cannot hold {letter} of kind {function.kind}{unless}; "
+                "export it as nl or mod"
             )
     program, names = polyhedron(problem), labels.column_names(problem)
     if problem.g is not None:

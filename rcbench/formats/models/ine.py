@@ -133,7 +133,7 @@ def _equalities(options: list[_Line], height: int) -> set[int]:
 
 
 def _objective(options: list[_Line], width: int) -> tuple[str, list[fmpq]]:
-    """The sense, and the constant and costs that follow its word: on the same line for lrs, and below for cdd."""
+    """The sense, and the constant and costs after its word: on that line for lrs, and below for cdd."""
     found = []
     for position, (count, words) in enumerate(options):
         if not (word := _SENSE.fullmatch(words[0])):
@@ -168,8 +168,8 @@ def outdated(problem: Problem, checksum: str) -> str | None:
     if checksum != sha256(dataclasses.replace(problem, f=Linear([ZERO] * problem.n), sense="min")):
         return None
     return (
-        "this truth is for the same D with f = 0. An earlier rcbench passed over an .ine file's maximize or minimize "
-        "line, which is now the objective; delete the truth file and certify again, or delete that line"
+        "this truth is for the same D with f = 0. An earlier rcbench passed over an .ine file's maximize or "
+        "minimize line, which is now the objective; delete the truth and certify again, or delete that line"
     )
 
 

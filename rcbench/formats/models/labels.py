@@ -17,6 +17,7 @@ G_ROW = PREFIX + "g"
 BOUND_ROW = PREFIX + "bound"
 #: A column that stands for an affine form, and the row that defines it.
 FORM_COLUMN = PREFIX + "z"
+GUROBI_CONSTANT = "Constant"
 #: What SCIP, GAMS and export call a variable that only stands for the objective.
 OBJECTIVE_COLUMNS = ("quadobjvar", "qmatrixvar", "nlobjvar", "objvar", OBJECTIVE_COLUMN)
 
@@ -59,7 +60,7 @@ def column_names(problem: Problem) -> list[str]:
 
 
 def substitution_remark(column: str, index: int | None = None) -> str:
-    """The description of a problem whose objective variable the reader removed. Answers to `.nl` need its index."""
+    """The description of a problem whose objective variable was removed. AMPL answers need its index."""
     position = "" if index is None else f" It is number {index + 1} in the file."
     return f"The objective variable {column} is substituted out.{position}"
 
@@ -73,7 +74,7 @@ def is_auxiliary(column: str, problem: Problem) -> bool:
     """Whether a solver's model of this problem may have this column beside the variables."""
     if column.startswith(PREFIX):
         return not column.startswith(PREFIX + "x")
-    if column == "Constant" or column.startswith("MPS_Rg"):  # Gurobi's, for a constant and for a range.
+    if column == GUROBI_CONSTANT or column.startswith("MPS_Rg"):  # The latter is Gurobi's for a range.
         return True
     return column in OBJECTIVE_COLUMNS or problem.description.startswith(substitution_remark(column))
 

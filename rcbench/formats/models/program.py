@@ -199,7 +199,7 @@ def as_upper(value: fmpq) -> fmpq | None:
 def outside(feature: str, example: str = "") -> OutOfClassError:
     such_as = f", such as {shorten(example)}," if example else ""
     advice = (
-        "; a 0-1 variable fits as a continuous one with 0 <= x <= 1, where the one nonlinear row holds the sum "
-        "of x^2 - x over all such variables at 0 or above"
+        "; a 0-1 variable fits as a continuous one with 0 <= x <= 1, where the one nonlinear row holds the "
+        "sum of x^2 - x over all such variables at 0 or above"
     ) * (feature == "integer variables")
     return OutOfClassError(f"{feature}{such_as} are outside the class of reverse convex programs{advice}")

@@ -3,6 +3,7 @@
 from flint import fmpq
 
 from rcbench.formats.models import labels
+from rcbench.formats.models.lp.shortcuts import Shortcuts
 from rcbench.formats.models.lp.tokens import Tokens
 from rcbench.formats.models.program import (
     INFINITE_WORDS,
@@ -12,9 +13,11 @@ from rcbench.formats.models.program import (
     Row,
     as_lower,
     as_upper,
+    check_room,
     limit,
     number,
     outside,
+    without_collection,
 )
 from rcbench.formats.models.recognition import to_problem
 from rcbench.model.errors import InputError
@@ -38,9 +41,11 @@ _HEADINGS = {
 }
 _SECTIONS = {tuple(h.split()): section for section, known in _HEADINGS.items() for h in known.split(", ")}
 _FIRST_WORDS = {words[0] for words in _SECTIONS}
+_MAX_SIGNS = 100
 _FLIPPED = {"<": ">", ">": "<", "=": "="}
 
 
+@without_collection()
 def read(text: str, name: str) -> Problem:
     if not text.strip():
         raise InputError("the file is empty")
@@ -55,6 +60,7 @@ def read(text: str, name: str) -> Problem:
 class _Reader:
     def __init__(self, text: str) -> None:
         self.tokens, self.program = Tokens(text), Program()
+        self.shortcuts = Shortcuts(self.tokens, self.program, {*_FIRST_WORDS, *INFINITE_WORDS, "nan"})
 
     def read(self) -> None:
         self._objective()
@@ -67,7 +73,8 @@ class _Reader:
             elif section is None or self.tokens.peek().kind == "nothing":
                 raise self.tokens.unexpected("+, - or a section such as Subject To")
             elif section == _ROWS:
-                self._row()
+                if not self.shortcuts.rows():
+                    self._row()
             elif section == _BOUNDS:
                 self._bound()
             else:
@@ -113,15 +120,19 @@ class _Reader:
         self.program.objective = self._expression(objective=True)
 
     def _sign(self) -> fmpq:
-        sign = ONE
+        sign, count = ONE, 0
         while self.tokens.peek().kind == "sign":
             sign = -sign if self.tokens.take().text == "-" else sign
+            if (count := count + 1) > _MAX_SIGNS:
+                raise InputError(f"more than {_MAX_SIGNS} signs follow one another")
         return sign
 
     def _expression(self, *, objective: bool = False) -> Expression:
         tokens, expression = self.tokens, Expression()
         more = not self._interrupted() and tokens.peek().kind != "comparison" and tokens.peek().text != "]"
         while more:
+            if self.shortcuts.linear_terms(expression) and tokens.peek().kind != "sign":
+                break
             coefficient = self._sign()
             if numbered := tokens.peek().kind == "number":
                 coefficient *= number(tokens.take().text)
@@ -140,11 +151,16 @@ class _Reader:
         while not tokens.accept("]"):
             if inner.quadratic and tokens.peek().kind != "sign":
                 raise tokens.unexpected("+, - or ]")
+            if self.shortcuts.quadratic_terms(inner):
+                continue
             coefficient = self._sign()
             if tokens.peek().kind == "number":
                 coefficient *= number(tokens.take().text)
                 tokens.accept("*")
-            if len(columns := self._product()) != 2:
+            columns = self._product()
+            if len(columns) == 1 and tokens.peek().kind == "name":  # Some writers leave out the star.
+                columns += self._product()
+            if len(columns) != 2:
                 raise tokens.unexpected("^2 or * in a term between brackets")
             inner.add_term(coefficient, *columns)
         if tokens.accept("/"):
@@ -183,7 +199,8 @@ class _Reader:
         """How many tokens the signed number that comes next has, or 0."""
         signs = 0
         while self.tokens.peek(signs).kind == "sign":
-            signs += 1
+            if (signs := signs + 1) > _MAX_SIGNS:
+                break
         token = self.tokens.peek(signs)
         return signs + 1 if token.kind == "number" or token.text.lower() in INFINITE_WORDS else 0
 
@@ -234,6 +251,7 @@ class _Reader:
         if tokens.peek().line == tokens.line and tokens.peek(1).kind != "colon" and not self._heading():
             raise tokens.unexpected("the row to end after the one number on its right")
         self.program.rows.append(row)
+        check_room(len(self.program.rows), len(self.program.columns))
 
     def _bound(self) -> None:
         sides = self._left_side()

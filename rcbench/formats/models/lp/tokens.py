@@ -6,15 +6,17 @@ from typing import NamedTuple
 from rcbench.model.errors import InputError
 from rcbench.model.rational import shorten
 
+NUMBER = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?+"
+# Gurobi writes x[a-b,1], so a name runs on through brackets that close before the next blank.
+NAME = r"[^\s:+\-*^<>=\[\]](?:[^\s:+\-*^<>=\[\](]++|\([^\s()*^<>=]*+\)|\(|\[[^\s\[\]*^]*+\])*+"
 _TOKEN = re.compile(
-    r"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?(?P<garbled>[.,][0-9.,]*)?)
+    rf"""(?P<number>{NUMBER}(?P<garbled>[.,][0-9.,]*)?)
       | (?P<arrow><?->)
       | (?P<comparison>[<>]=?|=[<>=]?)
       | (?P<sign>[+-])
       | (?P<colon>::?)
       | (?P<mark>[\[\]*^/])
-      # Gurobi writes x[a-b,1], so a name runs on through brackets that close before the next blank.
-      | (?P<name>[^\s:+\-*^<>=\[\]](?:\([^\s()*^<>=]*\)|\[[^\s\[\]*^]*\]|[^\s:+\-*^<>=\[\]])*)""",
+      | (?P<name>{NAME})""",
     re.VERBOSE,
 )
 _COMMENT = re.compile(r"\\\*[^\\]*\*\\[ \t]*$|\\.*", re.MULTILINE)
@@ -26,32 +28,51 @@ class Token(NamedTuple):
     kind: str
     text: str
     line: int
+    start: int
 
 
 class Tokens:
-    """A cursor over a file's tokens. Past the last, every token has the kind "nothing"."""
+    """A cursor over a file's tokens, which are found as they are needed. Past the last, each is "nothing"."""
 
     def __init__(self, text: str) -> None:
-        lines = _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text).translate(_PLAIN)
-        self._all = [
-            Token("garbled" if match["garbled"] else str(match.lastgroup), match[0], number)
-            for number, line in enumerate(lines.split("\n"), 1)
-            for match in _TOKEN.finditer(line)
-        ]
-        self._nothing = Token("nothing", "", self._all[-1].line if self._all else 1)
-        self._next = 0
+        self.text = (
+            _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text).translate(_PLAIN).rstrip()
+        )
+        self._ahead: list[Token] = []
+        self._scanned, self._scanned_line = 0, 1
         #: The line of the token last taken, or of the one that was not expected.
         self.line = 1
 
     def peek(self, ahead: int = 0) -> Token:
-        position = self._next + ahead
-        return self._all[position] if position < len(self._all) else self._nothing
+        while len(self._ahead) <= ahead:
+            if not (match := _TOKEN.search(self.text, self._scanned)):
+                return Token("nothing", "", self._scanned_line, len(self.text))
+            self._scanned_line += self.text.count("\n", self._scanned, match.start())
+            self._scanned = match.end()
+            kind = "garbled" if match["garbled"] else str(match.lastgroup)
+            self._ahead.append(Token(kind, match[0], self._scanned_line, match.start()))
+        return self._ahead[ahead]
 
     def take(self) -> Token:
         token = self.peek()
-        self._next += 1
+        del self._ahead[:1]
         self.line = token.line
         return token
+
+    @property
+    def position(self) -> int:
+        """Where the next token begins in `text`."""
+        return self.peek().start
+
+    def skip_to(self, position: int) -> bool:
+        """Take everything up to here, and say whether that was anything."""
+        if position == (first := self.peek()).start:
+            return False
+        taken = self.text[first.start : position].rstrip()
+        self._scanned = first.start + len(taken)
+        self.line = self._scanned_line = first.line + taken.count("\n")
+        self._ahead.clear()
+        return True
 
     def accept(self, text: str) -> bool:
         return self.peek().text == text and bool(self.take())

@@ -13,11 +13,14 @@ from rcbench.formats.models.program import (
     Row,
     as_lower,
     as_upper,
+    check_room,
     limit,
     number,
     outside,
+    without_collection,
 )
 from rcbench.formats.models.recognition import to_problem
+from rcbench.formats.text import lines
 from rcbench.model.errors import InputError, OutOfClassError
 from rcbench.model.problem import Problem, Sense
 from rcbench.model.rational import ZERO, shorten
@@ -39,27 +42,29 @@ _FIXED = re.compile(r" (..) (.{8})  (.{8})  (.{12})   (.{8})  (.{12})(?: .*)?")
 _FORTRAN_EXPONENT = re.compile(r"(?<=[0-9.])[dD](?=[+-]?[0-9]+$)")
 
 
+@without_collection()
 def read(text: str, name: str) -> Problem:
     """Fields are split at blanks. Only a file that makes no sense that way is read by column."""
     if not text.strip():
         raise InputError("the file is empty")
-    failures = []
+    failures: list[tuple[int, type[InputError], str]] = []
     for fixed in (False, True):
         reader = _Reader(fixed)
         try:
             reader.read(text)
         except InputError as error:
-            failures.append((reader.line, error))
-            if isinstance(error, OutOfClassError):
+            failures.append((reader.line, type(error), str(error)))
+            # Reading by column mends neither a model outside the class, nor its size, nor a lost end.
+            if isinstance(error, OutOfClassError) or re.search("past the limit|cut short", str(error)):
                 break
         else:
             return to_problem(reader.program, name, labels.read_notes(text))
-    line, cause = max(failures, key=lambda failure: failure[0])
-    raise type(cause)(f"line {line}: {cause}")
+    line, kind, cause = max(failures, key=lambda failure: failure[0])
+    raise kind(f"line {line}: {cause}")
 
 
 def _decimal(text: str) -> str:
-    return _FORTRAN_EXPONENT.sub("e", text)
+    return _FORTRAN_EXPONENT.sub("e", text) if "d" in text or "D" in text else text
 
 
 class _Reader:
@@ -89,8 +94,11 @@ class _Reader:
     def read(self, text: str) -> None:
         if text.startswith("*SENSE:Maximize"):  # PuLP states the sense only so.
             self.program.sense = Sense.MAX
-        for count, line in enumerate(text.split("\n"), 1):
+        for count, line in enumerate(lines(text), 1):
             words = line.split()
+            if self.section == "COLUMNS" and self._continues_column(line, words):
+                self.line = count
+                continue
             if not words or line[0] == "*" or self._is_remark(words):
                 continue
             self.line = count
@@ -107,6 +115,27 @@ class _Reader:
         if self.section != "ENDATA":
             raise InputError("the file ends before ENDATA; it may be cut short")
         self._finish()
+
+    def _continues_column(self, line: str, words: list[str]) -> bool:
+        """Take a plain line of the same column as the last, as nearly all of a large file's are."""
+        if (
+            self.fixed
+            or self.marked
+            or len(words) not in (3, 5)
+            or words[0] != self.last_column
+            or line[0] != " "
+        ):
+            return False
+        try:
+            entries = [
+                (self.rows[words[k]].body.linear, number(words[k + 1])) for k in range(1, len(words), 2)
+            ]
+        except (KeyError, InputError):
+            return False
+        j = self.program.index[self.last_column]
+        for linear, a in entries:
+            linear[j] = linear[j] + a if j in linear else a
+        return True
 
     def _is_remark(self, words: list[str]) -> bool:
         """An indented comment. Xpress gives sets and rows names such as *RHS*."""
@@ -188,6 +217,7 @@ class _Reader:
         if self.marked:
             raise outside(self.marked, self.last_column)
         j = self.program.column(self.last_column)
+        check_room(len(self.rows), j + 1)
         for row, value in self._pairs(fields):
             row.body.add_term(number(value), j)  # SCIP repeats entries, and sums them.
 

@@ -103,8 +103,8 @@ class _Reader:
         ):
             if count not in allowed:
                 raise InputError(
-                    f"the {extension} file beside it has {count} names where {allowed[0]} are expected; write "
-                    "both files again, or delete that one"
+                    f"the {extension} file beside it has {count} names where {allowed[0]} are expected; "
+                    "write both files again, or delete that one"
                 )
         names = names[: sizes.variables]
         if len(set(names)) < len(names):
@@ -121,6 +121,8 @@ class _Reader:
         self.misfits: dict[int, InputError] = {}
         self.seen: set[tuple[str, int]] = set()
         self.entries = {"J": 0, "G": 0}
+        #: How many variables each row's expression names.
+        self.in_graph: dict[int, int] = {}
 
     def read(self) -> None:
         segments: dict[str, Callable[[], None]] = {
@@ -131,8 +133,8 @@ class _Reader:
             "G": lambda: self._linear_part("G"),
             "r": self._sides,
             "b": self._bounds,
-            "k": lambda: self._skip(self.records.integer),
-            "K": lambda: self._skip(self.records.integer),
+            "k": self._column_lengths,
+            "K": self._column_lengths,
             "x": lambda: self._skip(self.records.integer, self.records.digits),
             "d": lambda: self._skip(self.records.integer, self.records.digits),
             "S": self._suffix,
@@ -150,9 +152,11 @@ class _Reader:
         for key, count in (("C", sizes.rows), ("O", sizes.objectives), ("r", sizes.rows > 0), ("b", 1)):
             for i in range(count):
                 if (key, i) not in self.seen:
-                    raise InputError(
-                        f"the segment {key}{i if key in 'CO' else ''} is missing; the file may be cut short"
-                    )
+                    segment = f"{key}{i}" if key.isupper() else key
+                    raise InputError(f"the segment {segment} is missing; the file may be cut short")
+        if ("k", 0) not in self.seen and self.entries["J"] < sizes.row_entries:
+            # SCIP writes no k segment, and counts the variables of a nonlinear row without listing them.
+            self.entries["J"] += sum(count for i, count in self.in_graph.items() if ("J", i) not in self.seen)
         for key, count in (("J", sizes.row_entries), ("G", sizes.objective_entries)):
             if self.entries[key] != count:
                 raise InputError(
@@ -174,6 +178,7 @@ class _Reader:
     def _row_expression(self) -> None:
         i = self._once("C", self.records.index(self.sizes.rows, "row"))
         row, nodes = self._row(i), self._expression()
+        self.in_graph[i] = len({node for node in nodes if isinstance(node, int)})
         try:
             row.body.add(self.graph.evaluate(nodes), ONE)
         except OutOfClassError as error:
@@ -273,6 +278,10 @@ class _Reader:
             self.records.begin()
             for field in fields:
                 field()
+
+    def _column_lengths(self) -> None:
+        self._once("k")
+        self._skip(self.records.integer)
 
     def _suffix(self) -> None:
         kind, count = self.records.count(), self.records.count()

@@ -70,10 +70,10 @@ def _header(program: Program, name: str) -> _Lines:
     entries = sum(len(_split(row.body)[0]) for row in program.rows), len(_split(program.objective)[0])
     return [
         f"g3 1 1 0\t# problem {json.dumps(name[:40])[:50]}",
-        f" {len(program.columns)} {len(program.rows)} 1 0 {equalities}\t# variables, rows, objectives, ranges, equalities",
+        f" {len(program.columns)} {len(program.rows)} 1 0 {equalities}\t# sizes, ranges, equalities",
         f" {len(curved_rows)} {int(bool(curved_objective))}\t# nonlinear rows, objectives",
         " 0 0\t# network rows",
-        f" {in_rows} {in_objective} {min(in_rows, in_objective)}\t# nonlinear variables in rows, objectives, both",
+        f" {in_rows} {in_objective} {min(in_rows, in_objective)}\t# nonlinear variables",
         " 0 0 0 1\t# network variables, functions, arithmetic, flags",
         " 0 0 0 0 0\t# integer variables",
         f" {entries[0]} {entries[1]}\t# coefficients in rows, objectives",

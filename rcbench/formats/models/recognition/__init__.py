@@ -26,7 +26,7 @@ def to_problem(program: Program, name: str, notes: Mapping[str, Any], *, from_gr
     program.objective, scales = program.objective.times(ONE), notes.get("scales", {})
     rows = (row for row in program.rows if row.lower is not None or row.upper is not None)
     rows = (linear for row in rows for linear in _plain_rows(helpers.unscaled(row, scales)))
-    program.rows = [row for row in rows if not helpers.became_bound(row, program)]
+    program.rows = [row for row in rows if not helpers.became_bound(row, program, scaled=from_graph)]
     forms = helpers.fold_forms(program)
     substituted = helpers.substitute_objective(program, eager=from_graph)
     gone = {substituted, helpers.fold_constant(program), *forms}

@@ -1,4 +1,4 @@
-"""Arithmetic on expressions. Every rewriting is an identity that keeps the domain; what has none is a `Misfit`."""
+"""Arithmetic on expressions, by identities that keep the domain. Where there is none, it is a `Misfit`."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -164,9 +164,9 @@ def power(base: Expression, top: Expression) -> Expression:
         return base if p else constant(ONE)
     if base.is_affine():
         return _monomial(ONE, ((base.affine_part(), p),))
-    if (part := lone(base)) and (weight := exact_power(part[0], p)) is not None:
-        if (result := _power_of_atom(part[1], p)) is not None:
-            return result.times(weight)
+    part = lone(base)
+    if part and (weight := exact_power(part[0], p)) and (result := _power_of_atom(part[1], p)):
+        return result.times(weight)
     if any(isinstance(atom, Raised) for atom in base.curved):
         raise Misfit("is a power of a sum that holds another such power")
     return single(Raised(base, p))

@@ -14,7 +14,7 @@ from rcbench.model.rational import ONE, ZERO, Vector
 
 
 class Frame:
-    """`rows` are linear. Expressions keep the program's column numbers, which `place` maps to the problem's."""
+    """`rows` are linear. Expressions keep the program's column numbers, which `place` maps to f's."""
 
     def __init__(self, program: Program, kept: Sequence[int], rows: Sequence[Row]) -> None:
         self.names, self.columns, self._rows = program.names(), program.columns, rows
@@ -44,7 +44,7 @@ class Frame:
         return Region(**self.polyhedron)
 
     def side(self, form: Form, *, strict: bool) -> int:
-        """1 where the form is positive on all of D, -1 where negative, and else 0. Unless strict, 0 is both."""
+        """1 where the form is positive on D, -1 where negative, and else 0. Unless strict, zero is both."""
         for side in (ONE, -ONE):
             if breach(self.region, self.dense(form.entries, side), side * form.constant, strict) is None:
                 return int(side)

@@ -1,4 +1,4 @@
-"""An expression as a function of the plainest kind that holds it, or the term that keeps it from every kind."""
+"""An expression as a function of the plainest kind that holds it, or the term that fits no kind."""
 
 from flint import fmpq
 
@@ -39,7 +39,9 @@ def to_function(e: Expression, bend: int, frame: Frame) -> Function:
     if any(isinstance(atom, Raised) for atom in e.curved):
         return _norm(e, bend, frame)
     largest = [atom for atom in e.curved if isinstance(atom, Largest)]
-    if largest and (len(e.curved) == 1 and not e.quadratic or any(len(atom.pieces) > 2 for atom in largest)):
+    if largest and (
+        (len(e.curved) == 1 and not e.quadratic) or any(len(atom.pieces) > 2 for atom in largest)
+    ):
         return _piecewise(e, bend, frame)
     e = _as_terms(e, bend, frame)
     return _power(e, frame) or terms(e, frame)
@@ -62,12 +64,16 @@ def terms(e: Expression, frame: Frame) -> Function:
 def domain_fault(e: Expression, bend: int, frame: Frame) -> str | None:
     """A term that is undefined somewhere on D, in the file's own names."""
     for atom in _oriented(e, bend, frame).curved:
-        if isinstance(atom, Term) and (domain := Curve(0, ONE, atom.phi, atom.p).domain) != Domain.ANYWHERE:
-            if frame.side(atom.form, strict=(strict := domain == Domain.POSITIVE)) != 1:
-                return (
-                    f"the term {atom.text(frame.names)} needs {atom.form.text(frame.names)} "
-                    f"{'> 0' if strict else '>= 0'} on all of D; add a bound or a row that keeps it so"
-                )
+        if (
+            not isinstance(atom, Term)
+            or (domain := Curve(0, ONE, atom.phi, atom.p).domain) == Domain.ANYWHERE
+        ):
+            continue
+        if frame.side(atom.form, strict=domain == Domain.POSITIVE) != 1:
+            return (
+                f"the term {atom.text(frame.names)} needs {atom.form.text(frame.names)} "
+                f"{'> 0' if domain == Domain.POSITIVE else '>= 0'} on all of D; add a bound or a row"
+            )
     return None
 
 
@@ -81,7 +87,7 @@ def _misfit(e: Expression, atom: Atom, cause: str, frame: Frame) -> Misfit:
 
 
 def _oriented(e: Expression, bend: int, frame: Frame) -> Expression:
-    """Powers and absolute values of forms that keep one sign on D, as those of forms that are not negative."""
+    """Powers and absolute values of forms that keep one sign on D, restated for nonnegative forms."""
     if not e.curved:
         return e
     result = Expression(dict(e.linear), e.quadratic, e.constant)

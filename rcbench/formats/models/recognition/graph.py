@@ -65,7 +65,7 @@ _OPERATIONS: dict[str, Callable[..., Expression]] = {
 
 
 class Graph:
-    """Evaluates one model's expressions. An index past `names`, the columns, is that of a shared expression."""
+    """Evaluates one model's expressions. An index past the columns' `names` is a shared expression's."""
 
     def __init__(self, names: Sequence[str]) -> None:
         self._names = names
@@ -83,7 +83,7 @@ class Graph:
             self._shared[index] = error
 
     def evaluate(self, nodes: Sequence[Node]) -> Expression:
-        """The value of a well-formed sequence. Operands are consumed, so that a long sum is built in place."""
+        """The value of a well-formed sequence. Operands are consumed, so a long sum grows in place."""
         self._work += _WORK_PER_NODE * len(nodes)
         stack: list[Expression] = []
         for position in reversed(range(len(nodes))):

@@ -29,17 +29,16 @@ def unscaled(row: Row, scales: Mapping[str, Any]) -> Row:
     return Row(row.name, body, lower, upper, row.line)
 
 
-def became_bound(row: Row, program: Program) -> bool:
-    """Export writes a bound such as 1/3 as a row."""
-    if (
-        not row.name.startswith(labels.BOUND_ROW)
-        or not row.body.is_affine()
-        or [*row.body.linear.values()] != [1]
-    ):
+def became_bound(row: Row, program: Program, *, scaled: bool) -> bool:
+    """Export writes a bound such as 1/3 as a row. In an `.nl` file, with no notes, it is still `scaled`."""
+    if not row.name.startswith(labels.BOUND_ROW) or not row.body.is_affine() or len(row.body.linear) != 1:
         return False
-    column = program.columns[next(iter(row.body.linear))]
-    column.lower = max((b for b in (column.lower, row.lower) if b is not None), default=None)
-    column.upper = min((b for b in (column.upper, row.upper) if b is not None), default=None)
+    ((j, a),) = row.body.linear.items()
+    if a < 0 or (a != 1 and not scaled):
+        return False
+    column, (lower, upper) = program.columns[j], (b if b is None else b / a for b in (row.lower, row.upper))
+    column.lower = max((b for b in (column.lower, lower) if b is not None), default=None)
+    column.upper = min((b for b in (column.upper, upper) if b is not None), default=None)
     return True
 
 
@@ -131,7 +130,7 @@ def fold_forms(program: Program) -> set[int]:
 
 
 def _only_squares(body: Expression, forms: Mapping[int, Row]) -> bool:
-    """Whether the forms' columns are used here as export uses them, so that taking them out changes nothing."""
+    """Whether the forms' columns are used here as export uses them, so that they can be taken out."""
     return (
         not body.curved
         and all(forms[j].body is body for j in body.linear.keys() & forms.keys())

@@ -1,5 +1,6 @@
 """A quadratic that is a product of two affine forms plus a number, found from its coefficients."""
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -50,6 +51,12 @@ def factored(e: Expression) -> Factored | None:
     for k in columns:
         if k not in (i, j):
             u[k], v[k] = solved(entry(i, k), entry(j, k))
+    # A few coefficients show at once that most quadratics are no product.
+    allowed = max(map(abs, u.values())) * max(map(abs, v.values())) * _ROUNDING * 4
+    sample = columns[:: len(columns) // 8 + 1]
+    for k, m in itertools.combinations_with_replacement(sample, 2):
+        if abs(entry(k, m) - u[k] * v[m] - (u[m] * v[k] if k != m else ZERO)) > allowed:
+            return None
     constants = solved(e.linear.get(i, ZERO), e.linear.get(j, ZERO))
     first, second = (Expression(part, constant=k).affine_part() for part, k in zip((u, v), constants))
     if not any((found := _with_miss(e, first, second)).miss.numbers()):

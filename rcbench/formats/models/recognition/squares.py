@@ -92,7 +92,7 @@ def completed_squares(e: Expression) -> tuple[list[Square], Form] | None:
 
 
 def as_squares(e: Expression) -> tuple[list[Square], Form] | None:
-    """As `completed_squares`, for any polynomial. The squares that it is written with are kept if they can be."""
+    """As `completed_squares`, for any polynomial. Its own squares are kept if they can be."""
     kept = {atom: w for atom, w in e.curved.items() if isinstance(atom, Term) and w > 0}
     others = {atom: w for atom, w in e.curved.items() if atom not in kept}
     if found := completed_squares(multiplied_out(Expression(e.linear, e.quadratic, e.constant, others))):
