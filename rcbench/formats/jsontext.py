@@ -2,6 +2,7 @@
 
 import difflib
 import json
+import re
 from collections.abc import Collection, Mapping
 from decimal import Decimal, InvalidOperation
 from typing import Any
@@ -9,9 +10,11 @@ from typing import Any
 from flint import fmpq
 
 from rcbench.model.errors import InputError
-from rcbench.model.rational import ZERO, decimal_text, shorten
+from rcbench.model.rational import ZERO, decimal_text, each_once, shorten
 
 _MAX_DECIMAL = 60  # Longer expansions are written as "p/q".
+_LONG_INTEGER = re.compile(r"(?<![0-9])[0-9]{99}")
+_MANY = 50  # From this length a list is likely to repeat its entries.
 
 
 def parse(text: str) -> Any:
@@ -22,7 +25,7 @@ def parse(text: str) -> Any:
         return json.loads(
             text,
             parse_float=_decimal,
-            parse_int=lambda digits: int(digits) if len(digits) < 100 else _decimal(digits),
+            parse_int=_integer if _LONG_INTEGER.search(text) else int,
             parse_constant=_decimal,
             object_pairs_hook=_without_repeats,
         )
@@ -32,6 +35,10 @@ def parse(text: str) -> Any:
         raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {cause}") from None
     except RecursionError:
         raise InputError("the JSON is nested too deeply") from None
+
+
+def _integer(digits: str) -> int | Decimal:
+    return int(digits) if len(digits) < 100 else _decimal(digits)
 
 
 def _decimal(text: str) -> Decimal:
@@ -75,6 +82,8 @@ def inline(value: Any) -> str:
     """One line of JSON. A rational is an integer, an exact decimal or the string "p/q"."""
     if value is ZERO:
         return "0"
+    if type(value) is int:
+        return str(value)
     if isinstance(value, fmpq):
         text = decimal_text(value)
         return text if text is not None and (value.q == 1 or len(text) <= _MAX_DECIMAL) else f'"{value}"'
@@ -83,7 +92,7 @@ def inline(value: Any) -> str:
     if isinstance(value, Mapping):
         return "{" + ", ".join(f"{json.dumps(key)}: {inline(entry)}" for key, entry in value.items()) + "}"
     if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(inline, value)) + "]"
+        return "[" + ", ".join((each_once if len(value) >= _MANY else map)(inline, value)) + "]"
     return json.dumps(value, allow_nan=False)
 
 

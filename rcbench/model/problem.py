@@ -14,8 +14,10 @@ from typing import Any
 import numpy as np
 from flint import fmpq
 
-from rcbench.model.errors import InputError, OutOfClassError
+from rcbench.model.admission import admit, warn_of_rounding
+from rcbench.model.errors import InputError
 from rcbench.model.kinds import Function
+from rcbench.model.lp import Region
 from rcbench.model.rational import (
     ZERO,
     Floats,
@@ -49,7 +51,7 @@ class FloatRegion:
 
 @dataclass(frozen=True, kw_only=True)
 class Problem:
-    """A reverse convex program. Building one checks its shapes and, exactly, its curvature.
+    """A reverse convex program. Building one checks its shapes and, exactly, its curvature and domain.
 
     Parameters
     ----------
@@ -65,11 +67,16 @@ class Problem:
         The variables' names.
     recipe : mapping, optional
         How a generated instance was made.
+    rounding : mapping, optional
+        For "f" or "g", a bound on how far it has been moved on D. Building the problem fills it in.
 
     Notes
     -----
     Numbers may be integers, floats, fractions or strings such as "1/3". They are stored as tuples of
     exact rationals; `floats` holds D as arrays.
+
+    On a bounded D, a Q that is semidefinite but for rounding is replaced by an exact one nearby, with a
+    warning. A `Power` whose variables' bounds do not keep it defined, though D does, becomes `Terms`.
 
     Examples
     --------
@@ -90,6 +97,7 @@ class Problem:
     description: str = ""
     variables: Any = None
     recipe: Mapping[str, str | int | bool] = field(default_factory=dict, hash=False)
+    rounding: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         for letter, function in (("f", self.f), ("g", self.g)):
@@ -103,6 +111,7 @@ class Problem:
             exact[A] = to_matrix(() if rows is None else rows, A, self.n)
             exact[b] = to_vector(() if sides is None else sides, b, len(exact[A]))
         exact["variables"] = _variables(self.variables, self.n)
+        exact["rounding"] = _rounding(self.rounding)
         for name, value in exact.items():
             object.__setattr__(self, name, value)
         self._check_labels()
@@ -120,16 +129,16 @@ class Problem:
             raise InputError("recipe must map names to text, integers or booleans")
 
     def _check_class(self) -> None:
-        if self.sense == Sense.MIN:
-            if fault := self.f.concavity_fault():
-                raise OutOfClassError(f"f is not concave: {fault}")
-        elif fault := self.f.convexity_fault():
-            raise OutOfClassError(f"f is maximised but is not convex: {fault}")
-        if self.g is not None and (fault := self.g.convexity_fault()):
-            raise OutOfClassError(f"g is not convex: {fault}")
-        for letter, function in (("f", self.f), ("g", self.g)):
-            if function is not None and (fault := function.domain_fault([low for low, _ in self.bounds])):
-                raise OutOfClassError(f"{letter} is not defined on all of D: {fault}")
+        moves = {}
+        for letter, convex in (("f", self.sense == Sense.MAX), ("g", True)):
+            if (function := getattr(self, letter)) is not None:
+                function, moved = admit(function, letter, self._region, convex=convex)
+                object.__setattr__(self, letter, function)
+                moves |= {} if moved is None else {letter: moved}
+        if moves:
+            warn_of_rounding(self.name, moves)
+            total = {letter: self.rounding.get(letter, ZERO) + moved for letter, moved in moves.items()}
+            object.__setattr__(self, "rounding", dict(sorted({**self.rounding, **total}.items())))
 
     def __getstate__(self) -> dict[str, Any]:
         return {item.name: getattr(self, item.name) for item in fields(self)}
@@ -143,6 +152,10 @@ class Problem:
     def variable_names(self) -> tuple[str, ...]:
         """`variables`, or x1 to xn."""
         return self.variables or tuple(f"x{j + 1}" for j in range(self.n))
+
+    @cached_property
+    def _region(self) -> Region:
+        return Region(self.A_ub, self.b_ub, self.A_eq, self.b_eq, self.bounds)
 
     @cached_property
     def floats(self) -> FloatRegion:
@@ -160,8 +173,10 @@ class Problem:
 
     def minimisation(self) -> Problem:
         """This problem, or for a maximisation the one that minimises -f."""
-        if self.sense == Sense.MIN:
-            return self
+        return self if self.sense == Sense.MIN else self._opposite
+
+    @cached_property
+    def _opposite(self) -> Problem:
         problem = copy.copy(self)
         object.__setattr__(problem, "f", self.f.negated())
         object.__setattr__(problem, "sense", Sense.MIN)
@@ -173,6 +188,15 @@ def _sense(value: Any) -> Sense:
     if word not in ("min", "minimise", "minimize", "max", "maximise", "maximize"):
         raise InputError(f'sense must be "min" or "max", not {shorten(value)}')
     return Sense(word[:3])
+
+
+def _rounding(moves: Any) -> dict[str, fmpq]:
+    if not isinstance(moves, Mapping) or not set(moves) <= {"f", "g"}:
+        raise InputError('rounding must map "f" or "g" to a number')
+    exact = {letter: to_scalar(moves[letter], f"rounding: {letter}") for letter in sorted(moves)}
+    if any(bound < 0 for bound in exact.values()):
+        raise InputError("rounding bounds a distance, and cannot be negative")
+    return exact
 
 
 def _bounds(bounds: Any, n: int) -> tuple[tuple[fmpq | None, fmpq | None], ...]:

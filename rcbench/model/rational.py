@@ -3,9 +3,11 @@
 import math
 import numbers
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
-from typing import Any, TypeAlias
+from itertools import compress, count, repeat
+from operator import is_not
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpz
@@ -16,6 +18,8 @@ from rcbench.model.errors import InputError
 Vector: TypeAlias = tuple[fmpq, ...]
 Matrix: TypeAlias = tuple[Vector, ...]
 Floats: TypeAlias = NDArray[np.float64]
+T = TypeVar("T")
+U = TypeVar("U")
 
 ZERO = fmpq(0)
 ONE = fmpq(1)
@@ -25,8 +29,10 @@ MAX_EXPONENT = 308  # Solvers read doubles.
 MAX_VARIABLES = 2000
 MAX_ENTRIES = 20_000_000
 
+_SMALL = 10_000
 _LARGEST = fmpq(fmpz(10) ** MAX_EXPONENT)
 _DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)\.?(\d*)(?:[eE]([+-]?\d+))?", re.ASCII)
+_SHORT = re.compile(r"-?\d{1,40}(?:\.\d{1,40})?(?:[eE][+-]?\d\d?)?", re.ASCII)
 _FRACTION = re.compile(r"([+-]?\d+)\s*/\s*(\d+)", re.ASCII)
 
 
@@ -39,7 +45,7 @@ def shorten(value: object) -> str:
 def parse_number(text: str, *, max_digits: int = MAX_DIGITS) -> fmpq:
     """Read an integer, a decimal or `p/q` exactly as written."""
     text = text.strip()
-    if len(text) > max_digits:
+    if len(text) > max_digits and _is_too_long(text, max_digits):
         raise InputError(f"{shorten(text)} has more than {max_digits} digits")
     if match := _FRACTION.fullmatch(text):
         if fmpz(match[2]) == 0:
@@ -52,9 +58,21 @@ def parse_number(text: str, *, max_digits: int = MAX_DIGITS) -> fmpq:
     if digits == 0:
         return ZERO
     power = fmpz((exponent or "0").lstrip("+"))
-    if abs(power) > max_digits:
+    if abs(power) > max_digits + MAX_EXPONENT:
         raise _out_of_range(text)
     return fmpq(-digits if sign == "-" else digits) * fmpq(10) ** (int(power) - len(fraction))
+
+
+def _is_too_long(text: str, max_digits: int) -> bool:
+    """Signs, the point, leading zeros and an exponent are not digits.
+
+    A denominator may be longer by the range of sizes, since a long decimal is saved as a fraction.
+    """
+    if len(text) > 3 * max_digits + 2 * MAX_EXPONENT:
+        return True
+    numerator, _, denominator = text.lower().partition("/")
+    digits = numerator.partition("e")[0].replace(".", "").lstrip("+-0").strip()
+    return len(digits) > max_digits or len(denominator.strip()) > max_digits + MAX_EXPONENT
 
 
 def _out_of_range(value: object) -> InputError:
@@ -67,6 +85,10 @@ def to_rational(value: Any) -> fmpq:
     """One datum of a problem. A float stands for its shortest decimal, so 0.1 is 1/10, as in a file."""
     if isinstance(value, fmpq):
         number = value
+    elif type(value) is int:
+        number = fmpq(value)
+    elif type(value) in (float, Decimal) and _SHORT.fullmatch(text := str(value)):
+        number = fmpq(*Decimal(text).as_integer_ratio())
     elif isinstance(value, bool | np.bool_):
         raise InputError(f"{value} is not a number")
     elif isinstance(value, int | np.integer | fmpz):
@@ -87,6 +109,23 @@ def to_rational(value: Any) -> fmpq:
     return number
 
 
+class _Integers(dict[int, fmpq]):
+    """Small integers are made once. A large matrix of them then costs a pointer an entry."""
+
+    def __missing__(self, key: int) -> fmpq:
+        return self.setdefault(key, to_rational(key)) if abs(key) <= _SMALL else to_rational(key)
+
+
+_INTEGERS = _Integers()
+
+
+def each_once(convert: Callable[[T], U], values: Sequence[T]) -> Iterator[U]:
+    """`map`, with one call for all the entries that are the same object."""
+    keys = list(map(id, values))
+    results = {key: convert(value) for key, value in dict(zip(keys, values)).items()}
+    return map(results.__getitem__, keys)
+
+
 def to_scalar(value: Any, place: str) -> fmpq:
     try:
         return to_rational(value)
@@ -98,7 +137,9 @@ def to_list(values: Any, place: str) -> Sequence[Any]:
     if hasattr(values, "toarray"):
         values = values.toarray()
     if hasattr(values, "__array__") and np.ndim(values) > 0:
-        return list(np.asarray(values))
+        array = np.asarray(values)
+        plain = array.ndim == 1 and (array.dtype == np.float64 or array.dtype.kind in "iu")
+        return array.tolist() if plain else list(array)
     if not isinstance(values, list | tuple | range):
         raise InputError(f"{place}: expected a list, found {'null' if values is None else shorten(values)}")
     return values
@@ -109,6 +150,8 @@ def to_vector(values: Any, place: str, length: int | None = None) -> Vector:
     if length is not None and len(values) != length:
         raise InputError(f"{place} has {len(values)} entries where {length} are expected")
     try:
+        if set(map(type, values)) == {int}:
+            return tuple(map(_INTEGERS.__getitem__, values))
         return tuple([v if v is ZERO else to_rational(v) for v in values])
     except InputError:
         return tuple(to_scalar(v, f"{place}[{j}]") for j, v in enumerate(values))
@@ -168,7 +211,11 @@ def float_vector(values: Iterable[fmpq]) -> Floats:
 
 
 def float_matrix(rows: Sequence[Sequence[fmpq]], columns: int) -> Floats:
-    return float_vector(v for row in rows for v in row).reshape(len(rows), columns)
+    array = np.empty((len(rows), columns))
+    for i, row in enumerate(rows):
+        array[i] = list(each_once(to_float, row))
+    array.flags.writeable = False
+    return array
 
 
 def flint_matrix(rows: Sequence[Sequence[Any]], columns: int) -> fmpq_mat:
@@ -199,6 +246,11 @@ def unit(n: int, j: int, value: int = 1) -> Vector:
 def placed(entries: Vector, before: int, n: int) -> Vector:
     """These entries within a vector of n, after so many zeros."""
     return (ZERO,) * before + entries + (ZERO,) * (n - before - len(entries))
+
+
+def support(u: Sequence[fmpq]) -> Iterator[int]:
+    """The places that do not hold `ZERO`, which every zero of a problem's data is."""
+    return compress(count(), map(is_not, u, repeat(ZERO)))
 
 
 def nonzeros(u: Sequence[fmpq]) -> list[tuple[int, fmpq]]:

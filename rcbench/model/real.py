@@ -10,10 +10,16 @@ from typing import TypeAlias
 from flint import arb, ctx, fmpq, fmpz, fmpz_mat
 
 from rcbench.model.errors import Undecided
-from rcbench.model.rational import ONE, ZERO
+from rcbench.model.identities import logs_cancel, merged_roots
+from rcbench.model.rational import ONE, ZERO, primitive
 
 HALF = fmpq(1, 2)
 MAX_BITS = 1 << 17  # The most precision spent on one sign.
+_LONG = 1 << 20  # The most bits in a product that stands for a sum of logarithms.
+
+
+class TooLarge(Undecided):
+    """An exponential is too large to write out as a rational."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,16 +80,20 @@ class Radicals:
     """`constant` + the sum of weight * base ** exponent over `terms`, with every base positive.
 
     To that are added weight * log(t) over `logs`, with t positive, and weight * e ** t over `exps`.
+    `merges` lets `sign` add up roots whose ratio is rational. Sums from the kind `power` do without, since a
+    stored truth records which of their ties were settled.
     """
 
     constant: fmpq
     terms: tuple[Term, ...]
     logs: tuple[Weighted, ...] = ()
     exps: tuple[Weighted, ...] = ()
+    merges: bool = False
 
     def __neg__(self) -> Radicals:
         logs, exps = (tuple((-w, t) for w, t in part) for part in (self.logs, self.exps))
-        return Radicals(-self.constant, tuple((-w, base, p) for w, base, p in self.terms), logs, exps)
+        terms = tuple((-w, base, p) for w, base, p in self.terms)
+        return Radicals(-self.constant, terms, logs, exps, self.merges)
 
 
 Real: TypeAlias = fmpq | Surd | Radicals
@@ -109,7 +119,12 @@ def surd(a: fmpq, b: fmpq, d: fmpq) -> fmpq | Surd:
 
 
 def radicals(
-    constant: fmpq | Surd, terms: Iterable[Term], logs: Iterable[Weighted] = (), exps: Iterable[Weighted] = ()
+    constant: fmpq | Surd,
+    terms: Iterable[Term],
+    logs: Iterable[Weighted] = (),
+    exps: Iterable[Weighted] = (),
+    *,
+    merges: bool = False,
 ) -> Real:
     """A `Radicals` whose bases may be 0, with rational terms folded in and like terms merged."""
     if isinstance(constant, Surd):
@@ -122,7 +137,7 @@ def radicals(
             weights[base, p] = weights.get((base, p), ZERO) + w
     kept = tuple((w, base, p) for (base, p), w in weights.items() if w)
     (_, logs), (ones, exps) = _merged(logs, ONE), _merged(exps, ZERO)
-    return Radicals(constant + ones, kept, logs, exps) if kept or logs or exps else constant + ones
+    return Radicals(constant + ones, kept, logs, exps, merges) if kept or logs or exps else constant + ones
 
 
 def _merged(parts: Iterable[Weighted], plain: fmpq) -> tuple[fmpq, tuple[Weighted, ...]]:
@@ -152,7 +167,17 @@ def _ball(x: Real) -> arb:
     x = _as_sum(x)
     value = sum((arb(w) * _ball(base) ** arb(p) for w, base, p in x.terms), arb(x.constant))
     value = sum((arb(w) * _ball(t).log() for w, t in x.logs), value)
-    return sum((arb(w) * _ball(t).exp() for w, t in x.exps), value)
+    return sum((arb(w) * _exp(t) for w, t in x.exps), value)
+
+
+def _exp(t: fmpq | Surd) -> arb:
+    """A very small value is only bounded, so that its ball can still be written as rationals."""
+    exponent = _ball(t)
+    if exponent > MAX_BITS:
+        raise TooLarge(f"e^t is too large to work with where t passes {MAX_BITS:,}; bound t more tightly")
+    if not exponent < 2 * MAX_BITS:
+        return arb("nan")  # More precision is needed.
+    return arb(0, arb(2) ** -MAX_BITS) if exponent < -MAX_BITS else exponent.exp()
 
 
 def ball(x: Real, bits: int) -> arb:
@@ -185,8 +210,7 @@ def _separation_bits(x: Radicals) -> float:
     degree, log_m, log_u = 1, x.constant.height_bits(), x.constant.height_bits()
     for w, base, p in x.terms:
         # `height` bounds log2 of a denominator, and of every conjugate, of the base and its inverse.
-        parts = (base.a, base.b, base.d) if isinstance(base, Surd) else (base,)
-        height = sum(part.height_bits() for part in parts) * (8 if isinstance(base, Surd) else 1)
+        height = _height(base) * (8 if isinstance(base, Surd) else 1)
         size = w.height_bits() + height * int(abs(p).ceil())
         degree *= int(p.q)
         log_m += size
@@ -201,18 +225,61 @@ def sign(x: Real) -> int:
         return sign(x.a) if x.a * x.a > x.b * x.b * x.d else sign(x.b)
     if not isinstance(x, Radicals):
         return (x > 0) - (x < 0)
-    bits = 64
+    if side := _sign_by_ball(x, 64):
+        return side
+    if not isinstance(x := _cancelled(x), Radicals):
+        return sign(x)
+    bits, separation = 256, _separation_bits(x)
     while bits <= MAX_BITS:
-        low, high = bounds(x, bits)
-        if low > 0 or high < 0:
-            return sign(low)
-        separation = _separation_bits(x)
-        if separation <= MAX_BITS and (high - low) * fmpq(2) ** int(separation) < 1:
+        if side := _sign_by_ball(x, bits):
+            return side
+        if separation <= MAX_BITS and 2 * ball(x, bits).rad().fmpq() * fmpq(2) ** int(separation) < 1:
             return 0
         if separation > MAX_BITS and bits >= 4096:
             break
         bits *= 4 if bits < 4096 else 2
-    raise Undecided("a sum of radicals is too near zero for its sign to be proved")
+    raise Undecided("a sum of roots, logarithms or exponentials is too near zero for its sign to be proved")
+
+
+def _sign_by_ball(x: Radicals, bits: int) -> int:
+    """0 where the ball holds zero. Arb's exponents have no limit, so e^t need not be written out here."""
+    if not x.exps:
+        value = ball(x, bits)
+    else:
+        with ctx.workprec(bits + max(_as_sum(t).constant.height_bits() for _, t in x.exps)):
+            rest = _ball(Radicals(x.constant, x.terms, x.logs))
+            value = sum((arb(w) * _ball(t).exp() for w, t in x.exps), rest)
+    return (value > 0) - (value < 0)
+
+
+def _cancelled(x: Radicals) -> Real:
+    """x without the logarithms where they sum to 0, and with roots merged. Like exponentials already are."""
+    terms = x.terms
+    if x.merges:
+        plain = [(w, base, p) for w, base, p in terms if isinstance(base, fmpq)]
+        terms = (*merged_roots(plain), *(term for term in terms if isinstance(term[1], Surd)))
+    return radicals(x.constant, terms, () if _logs_cancel(x.logs) else x.logs, x.exps)
+
+
+def _logs_cancel(logs: tuple[Weighted, ...]) -> bool:
+    """True only where the sum is 0. With surds, that is shown by multiplying out within each field."""
+    if len(plain := [(w, t) for w, t in logs if isinstance(t, fmpq)]) == len(logs):
+        return logs_cancel(plain)
+    powers = [(int(w.p), t) for w, (_, t) in zip(primitive([w for w, _ in logs]), logs)]
+    if sum(abs(k) * _height(t) for k, t in powers) > _LONG:
+        return False
+    products: dict[fmpq, fmpq | Surd] = {}
+    for k, t in powers:
+        if isinstance(t, Surd):
+            d = next((d for d in products if rational_power(t.d / d, HALF) is not None), t.d)
+            products[d] = Surd(t.a, t.b * rational_power(t.d / d, HALF), d) ** k * products.get(d, ONE)
+    rational = math.prod([t**k for k, t in powers if isinstance(t, fmpq)], start=ONE)
+    rational = math.prod([t for t in products.values() if isinstance(t, fmpq)], start=rational)
+    return all(isinstance(t, fmpq) for t in products.values()) and rational == 1
+
+
+def _height(t: fmpq | Surd) -> int:
+    return sum(part.height_bits() for part in ((t.a, t.b, t.d) if isinstance(t, Surd) else (t,)))
 
 
 def compare(x: Real, y: Real) -> int:
@@ -220,7 +287,8 @@ def compare(x: Real, y: Real) -> int:
     if isinstance(x, fmpq) and isinstance(y, fmpq):
         return (x > y) - (x < y)
     a, b = _as_sum(x), _as_sum(-y)
-    return sign(radicals(a.constant + b.constant, a.terms + b.terms, a.logs + b.logs, a.exps + b.exps))
+    parts = a.terms + b.terms, a.logs + b.logs, a.exps + b.exps
+    return sign(radicals(a.constant + b.constant, *parts, merges=a.merges or b.merges))
 
 
 def guess_surd(near: fmpq, bits: int) -> fmpq | Surd | None:

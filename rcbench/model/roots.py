@@ -7,7 +7,7 @@ from flint import fmpq
 
 from rcbench.model.errors import Undecided
 from rcbench.model.rational import ZERO
-from rcbench.model.real import Real, bounds, sign
+from rcbench.model.real import Real, TooLarge, bounds, sign
 
 ROOT_BITS = 320
 _MAX_STEPS = 6000
@@ -30,7 +30,10 @@ def bracket_root(function: Callable[[fmpq], Real], end: fmpq | None) -> tuple[fm
 
     def height(t: fmpq) -> tuple[int, fmpq]:
         value = function(t)
-        below, above = bounds(value, 2 * ROOT_BITS)
+        try:
+            below, above = bounds(value, 2 * ROOT_BITS)
+        except TooLarge:  # A level secant proposes nothing, so the bracket is halved.
+            return sign(value), fmpq(sign(value) << _MAX_REACH)
         return (sign(below) if below * above > 0 else sign(value)), (below + above) / 2
 
     recent, widths = [(t, height(t)[1]) for t in (low, high)], [high]

@@ -1,6 +1,6 @@
 """D's rows and bounds in one form."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from flint import fmpq
 
@@ -20,6 +20,23 @@ def labelled_rows(problem: Problem) -> Iterator[tuple[str, Row]]:
             yield f"lower[{j}]", (unit(problem.n, j, -1), -low)
         if high is not None:
             yield f"upper[{j}]", (unit(problem.n, j), high)
+
+
+def row_values(problem: Problem, x: Sequence[fmpq]) -> tuple[list[fmpq], list[fmpq]]:
+    """A_ub x and A_eq x."""
+    values = problem._region.times(x)
+    return values[: len(problem.A_ub)], values[len(problem.A_ub) :]
+
+
+def labelled_values(problem: Problem, x: Sequence[fmpq]) -> Iterator[tuple[str, fmpq, fmpq]]:
+    """The name, a.x and b of each of `labelled_rows`, without writing out the rows of the bounds."""
+    for i, (value, b) in enumerate(zip(row_values(problem, x)[0], problem.b_ub)):
+        yield f"A_ub[{i}]", value, b
+    for j, (low, high) in enumerate(problem.bounds):
+        if low is not None:
+            yield f"lower[{j}]", -x[j], -low
+        if high is not None:
+            yield f"upper[{j}]", x[j], high
 
 
 def half_spaces(problem: Problem) -> list[Row]:

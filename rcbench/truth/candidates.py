@@ -13,7 +13,7 @@ from flint import fmpq
 from rcbench.model.errors import Undecided
 from rcbench.model.kinds.base import Bracket, Function
 from rcbench.model.rational import ONE, ZERO, Vector, dot, step
-from rcbench.model.real import Real, Surd, bounds, compare, guess_surd, sign
+from rcbench.model.real import Real, Surd, TooLarge, bounds, compare, guess_surd, sign
 from rcbench.model.roots import ROOT_BITS
 from rcbench.truth.budget import Budget
 from rcbench.truth.graph import Graph
@@ -68,18 +68,25 @@ class _End(NamedTuple):
     point: Vector
     value: Real
     f: tuple[fmpq, fmpq]
-    g: tuple[fmpq, fmpq]
+    g: tuple[fmpq, fmpq] | None
     side: int | None
 
     @classmethod
     def at(cls, point: Vector, f: Function, g: Function | None) -> _End:
         value, height = f.exact(point), ONE if g is None else g.exact(point)
-        return cls(point, value, bounds(value, 64), bounds(height, 64), order_of(height, ZERO))
+        try:
+            heights = bounds(height, 64)
+        except TooLarge:
+            heights = None
+        return cls(point, value, bounds(value, 64), heights, order_of(height, ZERO))
 
 
 def _floor(inside: _End, outside: _End) -> fmpq:
     """A lower bound on f at the crossing: g crosses 0 no earlier than its chord, and f is above its own."""
-    depth, rise = max(-inside.g[1], ZERO), outside.f[0] - inside.f[0]
+    rise = outside.f[0] - inside.f[0]
+    if inside.g is None or outside.g is None:
+        return inside.f[0] + min(rise, ZERO)
+    depth = max(-inside.g[1], ZERO)
     return inside.f[0] + min(rise, rise * depth / (depth + outside.g[1]))
 
 

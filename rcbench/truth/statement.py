@@ -7,10 +7,10 @@ from flint import fmpq
 from rcbench.model.errors import Undecided
 from rcbench.model.kinds.base import Bracket
 from rcbench.model.problem import Problem, Sense
-from rcbench.model.rational import ZERO, Vector, dot, step, to_float
+from rcbench.model.rational import ZERO, Vector, step, to_float
 from rcbench.model.real import HALF, MAX_BITS, Radicals, Real, bounds, guess_surd, sign
 from rcbench.model.roots import ROOT_BITS
-from rcbench.model.rows import labelled_rows
+from rcbench.model.rows import labelled_values
 from rcbench.truth.candidates import Candidate, Optimum, order_of, span
 from rcbench.truth.polyhedron import contains
 
@@ -21,16 +21,25 @@ _TEN = fmpq(10)
 def state_optimum(problem: Problem, optimum: Optimum) -> dict[str, Any]:
     """The fields of an optimal truth. `optimum` is that of the problem as a minimisation."""
     value = _simplest(optimum.value)
-    low, high = _enclosure(value)
-    witness = _witness(problem.minimisation(), optimum.candidate, high)
+    minimisation, best = problem.minimisation(), optimum.candidate
+    low, high = _enclosure(value) or _around_zero(value, minimisation.f.exact(best.start))
+    if (witness := _witness(minimisation, best, low, high)) is None:
+        # The optimum is rational and its point is not, so the enclosure needs room for a witness.
+        high += _last_place(high or span(minimisation.f.exact(best.start))[1], DIGITS)
+        witness = _witness(minimisation, best, low, high)
+        assert witness is not None
     exact = None if isinstance(value, Bracket | Radicals) else value
     if problem.sense == Sense.MAX:
         low, high, exact = -high, -low, None if exact is None else -exact
-    objective, x = to_float((low + high) / 2), tuple(map(to_float, witness))
+    objective, x = (
+        to_float(exact if isinstance(exact, fmpq) else (low + high) / 2),
+        tuple(map(to_float, witness)),
+    )
     if float("inf") in map(abs, (objective, *x)):
         raise Undecided("the optimum is past the range of floating-point numbers")
-    moves = optimum.candidate.direction
-    tight = [label for label, (a, b) in labelled_rows(problem) if dot(a, witness) == b and not dot(a, moves)]
+    rates = labelled_values(problem, best.direction or (ZERO,) * problem.n)
+    rows = zip(labelled_values(problem, witness), rates)
+    tight = [label for (label, at, b), (_, rate, _) in rows if at == b and not rate]
     return {
         "objective": objective,
         "x": x,
@@ -63,10 +72,11 @@ def _last_place(value: fmpq, digits: int) -> fmpq:
     return _TEN ** (exponent + (size >= _TEN**exponent) - digits)
 
 
-def _enclosure(value: Real | Bracket) -> tuple[fmpq, fmpq]:
+def _enclosure(value: Real | Bracket) -> tuple[fmpq, fmpq] | None:
     """A rational is its own enclosure. Otherwise round to DIGITS digits, and widen by one in the last.
 
     Rounding to the nearest, not outwards, keeps the result free of how tight the computed ball was.
+    None where the value is too near zero for that.
     """
     if isinstance(value, fmpq):
         return value, value
@@ -79,11 +89,19 @@ def _enclosure(value: Real | Bracket) -> tuple[fmpq, fmpq]:
             digits = (middle / last + HALF).floor()
             return (digits - 1) * last, (digits + 1) * last
         bits *= 4
+    return None
+
+
+def _around_zero(value: Real | Bracket, at_start: Real) -> tuple[fmpq, fmpq]:
+    """For a value that may be 0: the last of DIGITS digits of f where the edge starts, on either side."""
+    (low, high), (least, most) = span(value), span(at_start)
+    if least * most > 0 and -(last := _last_place(most, DIGITS)) < 2 * low <= 0 <= 2 * high < last:
+        return -last, last
     raise Undecided("the optimum is too near zero to enclose to 30 digits")
 
 
-def _witness(problem: Problem, best: Candidate, ceiling: fmpq) -> Vector:
-    """A rational, exactly feasible point whose value lies in the enclosure."""
+def _witness(problem: Problem, best: Candidate, floor: fmpq, ceiling: fmpq) -> Vector | None:
+    """A rational, exactly feasible point whose value lies in the enclosure. None where that is too narrow."""
     if isinstance(best.t, fmpq):
         point = step(best.start, best.t, best.direction) if best.outward else best.start
         if not is_feasible(problem, point) or order_of(problem.f.exact(point), ceiling) == 1:
@@ -96,6 +114,9 @@ def _witness(problem: Problem, best: Candidate, ceiling: fmpq) -> Vector:
         if (low / last).ceil() != (high / last).ceil():
             continue
         point = step(best.start, (high / last).ceil() * last, best.direction)
-        if is_feasible(problem, point) and order_of(problem.f.exact(point), ceiling) in (-1, 0):
-            return point
+        if is_feasible(problem, point):
+            if order_of(problem.f.exact(point), ceiling) in (-1, 0):
+                return point
+            if floor == ceiling:  # Being concave, f is higher at every point nearer the crossing too.
+                return None
     raise Undecided("no rational feasible point was found within the optimum's enclosure")

@@ -3,10 +3,13 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from flint import fmpq
+
 from rcbench.model.kinds.base import Function
-from rcbench.model.rational import ONE, Vector, dot, primitive, step
-from rcbench.model.real import compare, sign
+from rcbench.model.rational import ONE, ZERO, Vector, primitive, step
+from rcbench.model.real import Surd, compare, sign
 from rcbench.truth.budget import Budget
+from rcbench.truth.cones import entry
 from rcbench.truth.graph import Graph, Ray
 
 
@@ -44,20 +47,31 @@ def _between(
     falling: list[Vector], growing: list[Vector], minus_f: Function, g: Function, budget: Budget
 ) -> Iterator[Vector]:
     """Directions between two extreme ones along which f falls and g grows."""
-    walls = minus_f.recession_cone().rows
+    rising = minus_f.recession_cone()
     for v in falling:
-        violations = [(wall, height) for wall in walls if (height := dot(wall, v)) > 0]
         for w in growing:
             budget.check()
             # f does not fall along w, or that edge would have served. So it falls on [v, v + end (w - v)).
-            end = max(height / (height - dot(wall, w)) for wall, height in violations)
-            towards = step(w, -ONE, v)
+            end, towards = entry(rising, v, w), step(w, -ONE, v)
+            if isinstance(end, Surd):
+                end = _rational_before(end, -entry(g.recession_cone(), w, v) + ONE)
             if g.growth(step(v, end, towards)) > 0:
                 # g grows on an open part of the segment, so also a little before `end`.
                 short = end / 2
                 while g.growth(step(v, end - short, towards)) <= 0:
                     short /= 2
                 yield primitive(step(v, end - short, towards))
+
+
+def _rational_before(end: Surd, start: fmpq | Surd) -> fmpq:
+    """A binary fraction in (start, end), or 0 where there is none."""
+    if compare(start, end) >= 0:
+        return ZERO
+    low, high = ZERO, ONE
+    while compare(low, start) <= 0:
+        middle = (low + high) / 2
+        low, high = (middle, high) if compare(middle, end) < 0 else (low, middle)
+    return low
 
 
 def _past_the_hole(x: Vector, v: Vector, g: Function | None, budget: Budget) -> Descent:

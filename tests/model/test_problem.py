@@ -35,7 +35,7 @@ def test_arrays_of_any_type_become_exact_and_survive_a_file(tmp_path):
         ({"f": MaxAffine([[1, 1]])}, "f is not concave"),
         ({"f": Power([1, 1], [0.5, 2])}, r"x\[1\]\^\(2\) is convex"),
         ({"f": MinAffine([[1, 1]]), "sense": "max"}, "maximised but is not convex"),
-        ({"f": Norm([[1, 1]]), "sense": "max"}, "cannot be an objective"),
+        ({"f": Norm([[1, 1]])}, "can be maximised"),
         ({"f": F, "g": Quadratic([[1, 1], [1, "0.999999999999999999999"]])}, "g is not convex"),
         ({"f": Power([1, 0], [0.5, 2]), "bounds": (-1, 1)}, r"lower bound of 0 or more on x\[0\]"),
         ({"f": F, "g": Power([1, 0], [-1, 1])}, "above 0"),

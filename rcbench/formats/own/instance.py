@@ -12,7 +12,7 @@ from rcbench.formats.text import located
 from rcbench.model.errors import InputError
 from rcbench.model.kinds import KINDS, Function
 from rcbench.model.problem import Problem, Sense
-from rcbench.model.rational import ZERO, Matrix, check_size, shorten, to_list, to_scalar
+from rcbench.model.rational import ZERO, Matrix, check_size, nonzeros, shorten, to_list, to_scalar
 
 FORMAT = "rcbench/1"
 _KEYS = ("format", *(item.name for item in dataclasses.fields(Problem)))
@@ -93,8 +93,12 @@ def matrix_entries(rows: Matrix) -> Any:
     size = len(rows) * len(rows[0])
     if size < _SPARSE_FROM:
         return rows
-    entries = [(i, j, a) for i, row in enumerate(rows) for j, a in enumerate(row) if a is not ZERO and a]
-    return {"shape": [len(rows), len(rows[0])], "entries": entries} if 4 * len(entries) <= size else rows
+    filled = 0
+    for row in rows:
+        if 4 * (filled := filled + len(nonzeros(row))) > size:
+            return rows
+    entries = [(i, j, a) for i, row in enumerate(rows) for j, a in nonzeros(row)]
+    return {"shape": [len(rows), len(rows[0])], "entries": entries}
 
 
 def _function_entries(function: Function) -> dict[str, Any]:
@@ -110,6 +114,7 @@ def to_entries(problem: Problem) -> dict[str, Any]:
         "name": problem.name,
         "description": problem.description,
         "recipe": dict(sorted(problem.recipe.items())),
+        "rounding": problem.rounding,
         "sense": problem.sense if problem.sense == Sense.MAX else None,
         "variables": problem.variables,
         "A_ub": problem.A_ub and matrix_entries(problem.A_ub),

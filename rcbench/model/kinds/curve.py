@@ -101,7 +101,7 @@ def exact_sum(constant: fmpq | Surd, terms: Iterable[tuple[Curve, fmpq | Surd]])
             roots.append((curve.w, t, curve.p))
     if not (roots or logs or exps):
         return constant
-    return radicals(constant, roots, logs, exps)
+    return radicals(constant, roots, logs, exps, merges=True)
 
 
 class FloatCurves:

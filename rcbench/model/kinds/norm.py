@@ -8,10 +8,11 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
-from flint import fmpq, fmpq_mat
+from flint import fmpq
 
 from rcbench.model.kinds.base import ROUNDING, Cone, Function, affine_error
-from rcbench.model.rational import ONE, Floats, Vector, dot, flint_matrix, negative, times
+from rcbench.model.linear_map import LinearMap
+from rcbench.model.rational import ONE, Floats, Vector, dot, negative
 from rcbench.model.real import HALF, Real, Surd, radicals, sign, surd
 
 
@@ -28,12 +29,12 @@ class Norm(Function):
     shapes: ClassVar[dict[str, str]] = {"A": "rn", "b": "r", "c": "n", "k": ""}
 
     @cached_property
-    def _A(self) -> fmpq_mat:
-        return flint_matrix(self.A, self.n)
+    def _A(self) -> LinearMap:
+        return LinearMap(self.A, self.n)
 
     def _parts(self, x: Sequence[fmpq]) -> tuple[list[fmpq], fmpq]:
         """Ax + b and c.x + k."""
-        return [a + b for a, b in zip(times(self._A, x), self.b)], dot(self.c, x) + self.k
+        return [a + b for a, b in zip(self._A(x), self.b)], dot(self.c, x) + self.k
 
     def __call__(self, x: Floats) -> float:
         data = self.floats
@@ -60,7 +61,7 @@ class Norm(Function):
         return surd(affine, ONE, dot(inner, inner))
 
     def along(self, x: Vector, v: Vector, t: fmpq | Surd) -> Real:
-        (inner, affine), Av = self._parts(x), times(self._A, v)
+        (inner, affine), Av = self._parts(x), self._A(v)
         square = (t * dot(Av, Av) + 2 * dot(inner, Av)) * t + dot(inner, inner)
         return radicals(t * dot(self.c, v) + affine, [(ONE, square, HALF)])
 
@@ -78,7 +79,7 @@ class Norm(Function):
         return Norm(self.A, inner, self.c, affine)
 
     def growth(self, v: Vector) -> int:
-        Av = times(self._A, v)
+        Av = self._A(v)
         return sign(surd(dot(self.c, v), ONE, dot(Av, Av)))
 
     def recession_cone(self) -> Cone:
@@ -90,10 +91,10 @@ class Norm(Function):
         if not length:
             return sign(self.exact(x))
         inner, affine = self._parts(x)
-        return sign(dot(inner, times(self._A, v)) / length + affine)
+        return sign(dot(inner, self._A(v)) / length + affine)
 
     def crossing(self, x: Vector, v: Vector, end: fmpq | None) -> fmpq | Surd:
-        (inner, affine), Av, slope = self._parts(x), times(self._A, v), dot(self.c, v)
+        (inner, affine), Av, slope = self._parts(x), self._A(v), dot(self.c, v)
         # Squared, the equation is a t^2 + 2 b t + c = 0, and that polynomial is negative in the hole.
         a, b, c = dot(Av, Av) - slope**2, dot(inner, Av) - affine * slope, dot(inner, inner) - affine**2
         if not a:

@@ -9,10 +9,11 @@ from functools import cached_property, reduce
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from flint import fmpq, fmpq_mat
+from flint import fmpq
 
 from rcbench.model.kinds.base import Cone, Function, affine_error
-from rcbench.model.rational import Floats, Vector, flint_matrix, negative, times
+from rcbench.model.linear_map import LinearMap
+from rcbench.model.rational import Floats, Vector, negative
 from rcbench.model.real import Surd, sign
 
 
@@ -27,11 +28,11 @@ class _Piecewise(Function):
     shapes: ClassVar[dict[str, str]] = {"A": "rn", "b": "r"}
 
     @cached_property
-    def _A(self) -> fmpq_mat:
-        return flint_matrix(self.A, self.n)
+    def _A(self) -> LinearMap:
+        return LinearMap(self.A, self.n)
 
     def _pieces(self, x: Sequence[fmpq]) -> list[fmpq]:
-        return [a + b for a, b in zip(times(self._A, x), self.b)]
+        return [a + b for a, b in zip(self._A(x), self.b)]
 
     def __call__(self, x: Floats) -> float:
         return float(self.side * np.max(self.side * (self.floats.A @ x + self.floats.b)))
@@ -53,7 +54,7 @@ class _Piecewise(Function):
         return (max if self.side > 0 else min)(self._pieces(x))
 
     def along(self, x: Vector, v: Vector, t: fmpq | Surd) -> fmpq | Surd:
-        values = [t * slope + start for start, slope in zip(self._pieces(x), times(self._A, v))]
+        values = [t * slope + start for start, slope in zip(self._pieces(x), self._A(v))]
         return reduce(lambda a, b: a if self.side * sign(a + -b) >= 0 else b, values)
 
     def negated(self) -> Function:
@@ -90,16 +91,16 @@ class MaxAffine(_Piecewise):
         return "the kind max_affine is convex"
 
     def growth(self, v: Vector) -> int:
-        return sign(max(times(self._A, v)))
+        return sign(max(self._A(v)))
 
     def recession_cone(self) -> Cone:
         return Cone(self.A)
 
     def limit_sign(self, x: Vector, v: Vector) -> int:
-        return sign(max(start for start, slope in zip(self._pieces(x), times(self._A, v)) if not slope))
+        return sign(max(start for start, slope in zip(self._pieces(x), self._A(v)) if not slope))
 
     def crossing(self, x: Vector, v: Vector, end: fmpq | None) -> fmpq:
-        pieces = list(zip(self._pieces(x), times(self._A, v)))
+        pieces = list(zip(self._pieces(x), self._A(v)))
         if self.exact(x) < 0:
             return min(-start / slope for start, slope in pieces if slope > 0)
         return max(-start / slope for start, slope in pieces if start > 0)

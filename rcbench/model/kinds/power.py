@@ -13,21 +13,17 @@ from flint import fmpq
 
 from rcbench.model.errors import InputError
 from rcbench.model.kinds.base import ROUNDING, Bracket, Cone, Function
+from rcbench.model.kinds.curve import MAX_POWER, POW_ERROR, STEEP, is_even_power
 from rcbench.model.kinds.linear import Linear
+from rcbench.model.kinds.terms import Terms
 from rcbench.model.rational import ZERO, Floats, Vector, float_vector, negative, step, unit
 from rcbench.model.real import Real, Surd, radicals, sign
 from rcbench.model.roots import bracket_root
 
-MAX_POWER = 64
-# The relative error allowed to the platform's pow, and to the rounding of its exponent: 2**-53 * 64 * 745
-# for the exponent, and thousands of units in the last place for pow, which makes less than four.
-_POW_ERROR = 2.0**-36
-_STEEP = 1e-12  # Slopes are taken this far from zero, where they can be infinite.
-
 
 @dataclass(frozen=True)
 class Power(Function):
-    """The sum of w_j x_j^p_j, plus c.x + k, for x_j >= 0 wherever w_j is not 0."""
+    """The sum of w_j x_j^p_j, plus c.x + k, for x_j >= 0 wherever w_j is not 0 and p_j is not even."""
 
     w: Any
     p: Any
@@ -58,20 +54,29 @@ class Power(Function):
         j, w, p = zip(*self._curved) if self._curved else ((), (), ())
         return list(j), float_vector(w), float_vector(p)
 
+    @cached_property
+    def _floors(self) -> Floats:
+        """Where each curved term's domain starts."""
+        return np.array([-np.inf if is_even_power(p) else 0.0 for _, _, p in self._curved])
+
+    def as_terms(self) -> Terms:
+        j, w, p = zip(*self._curved)
+        return Terms([unit(self.n, i) for i in j], None, w, "power", p, self._affine.c, self._affine.k)
+
     def __call__(self, x: Floats) -> float:
         j, w, p = self._curved_floats
         with np.errstate(divide="ignore", over="ignore"):
-            return float(w @ np.maximum(np.asarray(x)[j], 0.0) ** p) + self._affine(x)
+            return float(w @ np.maximum(np.asarray(x)[j], self._floors) ** p) + self._affine(x)
 
     def gradient(self, x: Floats) -> Floats:
         j, w, p = self._curved_floats
         gradient = self._affine.floats.c.copy()
-        gradient[j] += w * p * np.maximum(np.asarray(x)[j], np.where(p < 1, _STEEP, 0.0)) ** (p - 1)
+        gradient[j] += w * p * np.maximum(np.asarray(x)[j], np.where(p < 1, STEEP, self._floors)) ** (p - 1)
         return gradient
 
     def recession(self, v: Floats) -> float:
         j, w, p = self._curved_floats
-        steep = w[(p > 1) & (np.asarray(v)[j] > _STEEP * np.abs(v).max())]
+        steep = w[(p > 1) & (np.asarray(v)[j] > STEEP * np.abs(v).max())]
         return math.copysign(math.inf, steep[0]) if len(steep) else self._affine.recession(v)
 
     def enclose(self, X: Floats, radius: Floats) -> tuple[Floats, Floats]:
@@ -80,11 +85,11 @@ class Power(Function):
         # Each term is monotone, so it lies between its values at the ends of its variable's range.
         reach = (radius + ROUNDING * np.abs(X[j])) * (1 + 4 * ROUNDING)
         first, last = (np.maximum(X[j] + side * reach, 0.0) ** p[:, None] for side in (-1, 1))
-        spread = np.abs(last - first) / 2 + _POW_ERROR * (first + last) + 2.0**-900
+        spread = np.abs(last - first) / 2 + POW_ERROR * (first + last) + 2.0**-900
         return value + w @ (first + last) / 2, 2 * error + (np.abs(w) + 2.0**-1000) @ spread
 
     def exact(self, x: Sequence[fmpq]) -> Real:
-        return radicals(self._affine.exact(x), [(w, x[j], p) for j, w, p in self._curved])
+        return radicals(self._affine.exact(x), [(w, abs(x[j]), p) for j, w, p in self._curved])
 
     def along(self, x: Vector, v: Vector, t: fmpq | Surd) -> Real:
         return radicals(self._affine.along(x, v, t), [(w, t * v[j] + x[j], p) for j, w, p in self._curved])
@@ -104,7 +109,8 @@ class Power(Function):
         return self._wrong_term(-1, "convex")
 
     def domain_fault(self, lower: Sequence[fmpq | None]) -> str | None:
-        for j, _, p in self._curved:
+        # A fault that `as_terms` would share comes first, since that one is reported.
+        for j, _, p in sorted(self._curved, key=lambda term: is_even_power(term[2])):
             bound = lower[j]
             if bound is None or bound < 0 or (p < 0 and bound == 0):
                 return f"x[{j}]^({p}) needs a lower bound {'above 0' if p < 0 else 'of 0 or more'} on x[{j}]"

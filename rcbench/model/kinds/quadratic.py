@@ -9,13 +9,15 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
-from flint import fmpq, fmpq_mat
+from flint import fmpq
 
 from rcbench.model.definite import is_positive_semidefinite
 from rcbench.model.errors import OutOfClassError
 from rcbench.model.kinds.base import ROUNDING, UNDERFLOW, Cone, Function, affine_error
-from rcbench.model.rational import Floats, Vector, dot, flint_matrix, negative, times
+from rcbench.model.linear_map import LinearMap
+from rcbench.model.rational import ZERO, Floats, Vector, dot, float_matrix, negative
 from rcbench.model.real import Surd, sign, surd
+from rcbench.model.rounding import TOLERANCE
 
 # Q v counts as zero below this share of |Q| |v|, or rounding in v would make every direction curved.
 _FLAT = 1e-11
@@ -23,7 +25,7 @@ _FLAT = 1e-11
 
 @dataclass(frozen=True)
 class Quadratic(Function):
-    """x'Qx / 2 + c.x + k, with Q symmetric."""
+    """x'Qx / 2 + c.x + k, with Q symmetric, or so but for rounding."""
 
     Q: Any
     c: Any = None
@@ -34,17 +36,24 @@ class Quadratic(Function):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for i, (row, column) in enumerate(zip(self.Q, zip(*self.Q))):
-            if row != column:
-                j = next(j for j in range(self.n) if row[j] != column[j])
-                raise OutOfClassError(
-                    f"Q is not symmetric: Q[{i}][{j}] is {row[j]} but Q[{j}][{i}] is {column[j]}; "
-                    "give (Q + Q') / 2"
-                )
+        if (transpose := tuple(zip(*self.Q))) == self.Q:
+            return
+        Q = float_matrix(self.Q, self.n)
+        with np.errstate(over="ignore"):
+            scales = np.sqrt(np.abs(np.diag(Q)))
+            skew = np.abs(Q - Q.T) > TOLERANCE * np.outer(scales, scales) + 16 * ROUNDING * np.abs(Q).max()
+        for i, j in np.argwhere(skew)[:1]:
+            raise OutOfClassError(
+                f"Q is not symmetric: Q[{i}][{j}] is {self.Q[i][j]} but Q[{j}][{i}] is {self.Q[j][i]}; "
+                "give (Q + Q') / 2"
+            )
+        # The rest is rounding, and (Q + Q') / 2 is exactly the same function.
+        mean = tuple(tuple([(a + b) / 2 or ZERO for a, b in zip(*rows)]) for rows in zip(self.Q, transpose))
+        object.__setattr__(self, "Q", mean)
 
     @cached_property
-    def _Q(self) -> fmpq_mat:
-        return flint_matrix(self.Q, self.n)
+    def _Q(self) -> LinearMap:
+        return LinearMap(self.Q, self.n)
 
     def __call__(self, x: Floats) -> float:
         return float((self.floats.Q @ x / 2 + self.floats.c) @ x + self.floats.k)
@@ -67,11 +76,11 @@ class Quadratic(Function):
         return value, curved + affine_error(np.abs(c).sum(), abs(k), X, radius)
 
     def exact(self, x: Sequence[fmpq]) -> fmpq:
-        return dot(x, times(self._Q, x)) / 2 + dot(self.c, x) + self.k
+        return dot(x, self._Q(x)) / 2 + dot(self.c, x) + self.k
 
     def _coefficients(self, x: Vector, v: Vector) -> tuple[fmpq, fmpq, fmpq]:
         """(a, b, c) such that the value at x + t v is a t^2 + b t + c."""
-        Qv = times(self._Q, v)
+        Qv = self._Q(v)
         return dot(v, Qv) / 2, dot(x, Qv) + dot(self.c, v), self.exact(x)
 
     def along(self, x: Vector, v: Vector, t: fmpq | Surd) -> fmpq | Surd:
@@ -89,10 +98,10 @@ class Quadratic(Function):
         return None if concave else "Q is not negative semidefinite"
 
     def shifted(self, s: Vector) -> Quadratic:
-        return Quadratic(self.Q, [a + b for a, b in zip(self.c, times(self._Q, s))], self.exact(s))
+        return Quadratic(self.Q, [a + b for a, b in zip(self.c, self._Q(s))], self.exact(s))
 
     def growth(self, v: Vector) -> int:
-        return 1 if any(times(self._Q, v)) else sign(dot(self.c, v))
+        return 1 if any(self._Q(v)) else sign(dot(self.c, v))
 
     def recession_cone(self) -> Cone:
         return Cone((*self.Q, *map(negative, self.Q), self.c))

@@ -18,7 +18,7 @@ from rcbench.model.kinds.curve import MAX_POWER, PHI, Curve, Domain, FloatCurves
 from rcbench.model.kinds.linear import Linear
 from rcbench.model.kinds.section import Section
 from rcbench.model.linear_map import LinearMap
-from rcbench.model.rational import ONE, ZERO, Floats, Vector, dot, negative, shorten, step, to_list
+from rcbench.model.rational import ONE, ZERO, Floats, Vector, dot, negative, nonzeros, shorten, step, to_list
 from rcbench.model.real import Real, Surd, sign
 
 _FLAT = 1e-11  # A_i v counts as zero below this share of |A_i| |v|, which rounding in v can reach.
@@ -181,6 +181,13 @@ class Terms(Function):
 
     def concavity_fault(self) -> str | None:
         return self._wrong_term(-1, "convex")
+
+    def domain_fault(self, lower: Sequence[fmpq | None]) -> str | None:
+        for a, b, strict, subject in self.restrictions():
+            parts = [None if entry < 0 or lower[j] is None else entry * lower[j] for j, entry in nonzeros(a)]
+            if None in parts or sign(sum(parts, b)) < strict:
+                return f"{subject} needs more than these lower bounds"
+        return None
 
     def restrictions(self) -> Iterator[Restriction]:
         for curve in self.curves:

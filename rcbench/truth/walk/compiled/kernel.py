@@ -13,6 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import njit
 
+from rcbench.truth.walk.compiled.cache import cached_entry
+
 EPSILON = 2.0**-52
 _INFLATE = 1 + 2.0**-30  # Pays for rounding in the bounds themselves, in sums of up to a million terms.
 _STALE = (
@@ -25,7 +27,7 @@ _NONE: Any = np.int64(0)  # A literal 0 would have its callees compiled twice.
 
 # Nothing here allocates, so counting references to the arrays would be wasted work.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
-_entry = njit(cache=True, **_OPTIONS)
+_entry = cached_entry(**_OPTIONS)
 # Wrappers for calls from Python are most of the compile time, and the inner functions need none.
 _INNER: Any = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
 _compiled = njit(**_INNER)
