@@ -14,7 +14,7 @@ def rcbench_command(*arguments, **options):
     """Run the real command line. No input may ever give a traceback."""
     command = [sys.executable, "-m", "rcbench", *map(str, arguments)]
     done = subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
-    assert "Traceback" not in done.stderr, done.stderr
+    assert "Traceback" not in done.stderr and "internal error" not in done.stderr, done.stderr
     return done
 
 

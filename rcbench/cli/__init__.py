@@ -8,17 +8,30 @@ from typing import Annotated
 
 import typer
 
-from rcbench.cli.common import FAILED, complain, exit_code
+from rcbench.cli.shell import Command, run_guarded
 from rcbench.cli.suites import with_suites
-from rcbench.model.errors import RcbenchError
 
 #: Each is the function `command` of the module of that name.
-_COMMANDS = ("generate", "list", "verify", "certify", "solve", "solvers", "run", "report", "export", "plot")
+_COMMANDS = (
+    "generate",
+    "list",
+    "verify",
+    "certify",
+    "solve",
+    "solvers",
+    "run",
+    "report",
+    "export",
+    "plot",
+    "hunt",
+    "shrink",
+)
 
 app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
+    rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
@@ -43,7 +56,7 @@ def _root(
 for _name in _COMMANDS:
     _command = importlib.import_module(f"rcbench.cli.{_name}").command
     # A report is made from results, and not from instances.
-    app.command(_name)(_command if _name == "report" else with_suites(_command))
+    app.command(_name, cls=Command)(_command if _name == "report" else with_suites(_command))
 
 
 def main() -> None:
@@ -52,11 +65,4 @@ def main() -> None:
         os.environ.setdefault(variable, "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    try:
-        app(prog_name="rcbench")
-    except RcbenchError as error:
-        complain(error)
-        sys.exit(exit_code(error))
-    except OSError as error:
-        complain(error)
-        sys.exit(FAILED)
+    run_guarded(lambda: app(prog_name="rcbench"))

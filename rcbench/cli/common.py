@@ -1,5 +1,6 @@
 """What the commands share: options, messages, tables and progress."""
 
+import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -7,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from rcbench.cli.table import table_lines, wrapped
 from rcbench.model.errors import InputError
 
 OK, FAILED, BAD_INPUT, BUG, INTERRUPTED = 0, 1, 2, 3, 130
@@ -39,7 +41,9 @@ def with_options(solver: str, options: Sequence[str] | None) -> str:
 
 
 def exit_code(error: Exception) -> int:
-    return BAD_INPUT if isinstance(error, InputError) else FAILED
+    from rcbench.harness.worker import HarnessFault
+
+    return BAD_INPUT if isinstance(error, InputError) else BUG if isinstance(error, HarnessFault) else FAILED
 
 
 def printable(text: object) -> str:
@@ -56,11 +60,14 @@ def complain(error: object) -> None:
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """A plain table on stdout. No cell is cut or read as markup, and None is a dash."""
-    cells = [list(header), *(["-" if cell is None else printable(cell) for cell in row] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*cells)]
-    for row in cells:
-        print("  ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip())
+    """A plain table on stdout, within the terminal's width. No cell is read as markup, and None is a dash."""
+    cells = [["-" if cell is None else printable(cell) for cell in row] for row in rows]
+    print(*table_lines(header, cells, shutil.get_terminal_size().columns), sep="\n")
+
+
+def print_prose(text: str, indent: str = "") -> None:
+    """A paragraph on stdout, within the terminal's width. `indent` starts its later lines."""
+    print(*wrapped(printable(text), shutil.get_terminal_size().columns, rest=indent), sep="\n")
 
 
 @contextmanager

@@ -28,22 +28,29 @@ _THREAD_VARIABLES = (
 )
 _START = (
     "import json, sys; sys.path[:] = json.loads(sys.argv.pop());"
-    "from rcbench.harness.worker import serve; serve(int(sys.argv.pop()))"
+    "from rcbench.harness.worker import serve; serve(*map(int, (sys.argv.pop(), sys.argv.pop())))"
 )
 
 
-class WorkerDied(RcbenchError):
+class HarnessFault(RcbenchError):
+    """Our own machinery failed. That says nothing about a solver or a truth."""
+
+
+class WorkerDied(HarnessFault):
     """The process ended before it answered."""
 
 
 class Worker:
-    """The parent's handle. On Linux the process ends with the thread that made it."""
+    """The parent's handle. On Linux the process ends with the thread that made it.
 
-    def __init__(self) -> None:
+    Where it is `guarded`, whatever it has started ends with it, even if it is killed.
+    """
+
+    def __init__(self, *, guarded: bool = False) -> None:
         paths = json.dumps([os.path.abspath(path) for path in sys.path])
         # In a session of its own, it hears of Ctrl-C from its parent alone.
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START, str(os.getpid()), paths],
+            [sys.executable, "-P", "-c", _START, str(int(guarded)), str(os.getpid()), paths],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | dict.fromkeys(_THREAD_VARIABLES, "1"),
@@ -114,13 +121,17 @@ def _reply_to(request: bytes) -> bytes:
         try:
             pickle.loads(reply := pickle.dumps((error, None)))
         except Exception:
-            return pickle.dumps((RcbenchError(f"a task failed: {error!r}"), None))
+            return pickle.dumps((HarnessFault(f"a task failed: {error!r}"), None))
         return reply
 
 
-def serve(parent: int) -> None:
+def serve(parent: int, guarded: int) -> None:
     """The worker's main loop."""
     _die_with(parent)
+    if guarded:
+        from rcbench.harness.guardian import fork_guarded
+
+        _die_with(fork_guarded())
     # The pipes move aside, so that neither a task's prints nor its forks can touch them.
     requests, replies = open(os.dup(0), "rb"), open(os.dup(1), "wb")  # noqa: SIM115
     nothing = os.open(os.devnull, os.O_RDWR)
