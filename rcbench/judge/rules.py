@@ -1,210 +1,284 @@
-"""A solver's answer and the truth give a verdict. Nothing that the solver says is trusted."""
+"""The rules of docs/verdicts.md, in their order. The first that applies gives the verdict."""
 
 import math
-from functools import cached_property
+from collections.abc import Callable
+from typing import NamedTuple
 
+import numpy as np
 from flint import fmpq
 
-from rcbench.formats.own import instance
-from rcbench.judge.measure import Ruler, Violation, uphill, value
+from rcbench.judge.case import Case, relative
+from rcbench.judge.facts import Facts, facts_of
+from rcbench.judge.point import Grade, Point
+from rcbench.judge.ruler import Ruler
 from rcbench.judge.verdict import Judgement, Tier, Verdict
 from rcbench.model.errors import InputError
 from rcbench.model.memo import while_alive
-from rcbench.model.problem import Problem, Sense
-from rcbench.model.rational import ONE, ZERO, Vector, from_float, to_float
+from rcbench.model.problem import Problem
+from rcbench.model.rational import to_float
 from rcbench.model.solution import Solution, Status
-from rcbench.model.truth import Condition, Truth, TruthStatus
+from rcbench.model.truth import Truth, TruthStatus
 
-_NO_BOUND = 1e20  # How SCIP and others spell an infinite bound.
-_checksum, _ruler = while_alive(instance.sha256), while_alive(Ruler)
+
+class Ruling(NamedTuple):
+    verdict: Verdict
+    rule: str
+    reason: str
+
+
+_ruler = while_alive(Ruler)
+#: A truth fits one problem only, so its facts are the same for every ruler that passes the checksum.
+_checked: Callable[[Truth], list[Facts]] = while_alive(lambda _: [])
+
+
+def checked_facts(problem: Problem, truth: Truth) -> Facts:
+    """Raises InputError where the truth is another problem's, or contradicts itself."""
+    with np.errstate(all="ignore"):
+        if truth.sha256 != (ruler := _ruler(problem)).checksum:
+            raise InputError(
+                f"the truth of {truth.name!r} was proved for another problem than this {problem.name!r}"
+            )
+        if not (known := _checked(truth)):
+            known.append(facts_of(truth, ruler))
+    return known[0]
 
 
 def decide(problem: Problem, solution: Solution, truth: Truth, tier: Tier) -> Judgement:
-    if truth.sha256 != _checksum(problem):
-        raise InputError(
-            f"the truth of {truth.name!r} was proved for another problem than this {problem.name!r}"
+    facts = checked_facts(problem, truth)
+    case = Case(_ruler(problem), facts, solution, tier)
+    with np.errstate(all="ignore"):
+        verdict, rule, reason = next(ruling for check in _RULES if (ruling := check(case)))
+        measured = {} if case.given is None else _measurements(case, case.given)
+    return Judgement(verdict, reason, solution.status == Status.OPTIMAL, rule=rule, **measured)
+
+
+def _measurements(case: Case, point: Point) -> dict[str, float]:
+    numbers = {
+        "objective": case.ruler.sign * to_float(point.value) + 0.0,
+        "violation": max((miss.scaled for miss in point.misses), default=0.0),
+    }
+    if case.facts.optimum is not None:
+        numbers["gap"] = to_float(relative(point.value, case.facts.optimum))
+    return {name: number for name, number in numbers.items() if math.isfinite(number)}
+
+
+def _known(case: Case, *, low: bool = False) -> str:
+    """What is proved, in words: from below where `low`, and otherwise from above."""
+    facts, better = case.facts, "below" if case.ruler.sign > 0 else "above"
+    if facts.optimum is not None:
+        return f"the optimum is {case.show(facts.optimum)}"
+    if facts.status != TruthStatus.UNDECIDED:
+        return f"the problem is {facts.status}"
+    if low and facts.low is not None:
+        return f"no feasible point has f {better} {case.show(facts.low)}"
+    return "" if facts.high is None else f"the truth's witness is feasible with f = {case.show(facts.high)}"
+
+
+def _no_answer(case: Case) -> Ruling | None:
+    status, message, n = case.solution.status, case.solution.message, case.ruler.n
+    if status == Status.UNSUPPORTED:
+        return Ruling(Verdict.UNSUPPORTED, "declined", message or "the solver declined the problem")
+    if status == Status.ERROR:
+        return Ruling(Verdict.ERROR, "solver-error", message or "the solver reported an error")
+    if case.offered and len(case.offered) != n:
+        return Ruling(
+            Verdict.ERROR, "malformed-point", f"x has {len(case.offered)} entries for {n} variables"
         )
-    if solution.status == Status.UNSUPPORTED:
-        return Judgement(Verdict.UNSUPPORTED, solution.message or "the solver declined the problem")
-    return _Case(problem, truth, solution, tier, _ruler(problem)).judgement()
+    return None
 
 
-def _show(number: fmpq | float) -> str:
-    return f"{number if isinstance(number, float) else to_float(number):.10g}"
-
-
-def _finite(number: fmpq | None) -> float | None:
-    return None if number is None or math.isinf(rounded := to_float(number)) else rounded
-
-
-class _Case:
-    """One answer. Values are in the problem's own sense; times `sign`, lower is better."""
-
-    def __init__(self, problem: Problem, truth: Truth, solution: Solution, tier: Tier, ruler: Ruler) -> None:
-        self.problem, self.truth, self.solution, self.tier, self.ruler = problem, truth, solution, tier, ruler
-        self.tier_f, self.tier_o = from_float(tier.feasibility), from_float(tier.objective)
-        self.sign = 1 if problem.sense == Sense.MIN else -1
-        self.optimum: fmpq | None = None
-        if truth.status == TruthStatus.OPTIMAL:
-            if truth.enclosure is None:
-                raise InputError(f"the truth of {truth.name!r} has no enclosure of its optimum")
-            self.optimum = (truth.enclosure[0] + truth.enclosure[1]) / 2
-        # Beside these three statuses a point is only a solver's scratch work.
-        claims_point = solution.status not in (Status.INFEASIBLE, Status.UNBOUNDED, Status.ERROR)
-        self.offered = (solution.x or ()) if claims_point else ()
-        self.x: Vector = ()
-        self.value: fmpq | None = None
-        self.units: list[fmpq] = []
-        self.violations: list[Violation] = []
-        if len(self.offered) == problem.n and all(map(math.isfinite, self.offered)):
-            self.x = tuple(map(from_float, self.offered))
-            self.value = value(problem.f, self.x)
-            self.units = ruler.units(self.x, truth.condition == Condition.BOUNDED)
-            self.violations = ruler.violations(self.x, self.units, self.tier_f)
-
-    def judgement(self) -> Judgement:
-        verdict, reason = self._decide()
-        measured = self.value is not None
-        return Judgement(
-            verdict,
-            reason,
-            claimed_optimal=self.solution.status == Status.OPTIMAL,
-            objective=_finite(self.value),
-            gap=_finite(self._gap(self.value)) if measured and self.optimum is not None else None,
-            violation=_finite(max((v.scaled for v in self.violations), default=ZERO)) if measured else None,
+def _infeasible_point(case: Case) -> Ruling | None:
+    if case.offered and case.point is None:
+        name, a = next(pair for pair in zip(case.ruler.names, case.offered) if not math.isfinite(pair[1]))
+        return Ruling(Verdict.WRONG, "infeasible-point", f"the point is not finite: {name} is {a}")
+    if case.point is not None and case.point.grade == Grade.PLAIN:
+        return Ruling(
+            Verdict.WRONG, "infeasible-point", f"the point is infeasible: it misses {case.point.misses[0]}"
         )
+    return None
 
-    def _decide(self) -> tuple[Verdict, str]:
-        if self.solution.status == Status.ERROR:
-            return Verdict.ERROR, self.solution.message or "the solver reported an error"
-        if self.offered and len(self.offered) != self.problem.n:
-            return Verdict.ERROR, f"x has {len(self.offered)} entries for {self.problem.n} variables"
-        for check in (self._point_fault, self._objective_fault, self._bound_fault, self._claim_fault):
-            if fault := check():
-                return Verdict.WRONG, fault
-        if self.truth.status == TruthStatus.UNDECIDED:
-            return Verdict.UNSOLVED, "no fault was found, but the truth is undecided, so nothing is confirmed"
-        if self.solution.status in (Status.INFEASIBLE, Status.UNBOUNDED):
-            return Verdict.SOLVED, f"the problem is {self.truth.status}, as claimed"
-        if self.value is None:
-            return Verdict.UNSOLVED, f"the status is {self.solution.status}, and no point is given"
-        return self._merit()
 
-    def _gap(self, number: fmpq, base: fmpq | None = None) -> fmpq:
-        base = self.optimum if base is None else base
-        assert base is not None
-        return self.sign * (number - base) / max(ONE, abs(base))
-
-    @cached_property
-    def _rounding(self) -> list[fmpq]:
-        """How far a solver's rounding may move each entry."""
-        return [self.tier_f * min(ONE, unit) for unit in self.units]
-
-    @cached_property
-    def _nearby_values(self) -> tuple[fmpq, fmpq]:
-        """The best and worst of f within rounding of the point. A root makes 1e-6 into 1e-3."""
-        f = self.problem.f
-        points = [uphill(f, self.x, [side * step for step in self._rounding]) for side in (-1, 1)]
-        values = [value(f, point) for point in (self.x, *points)]
-        return (min(values), max(values)) if self.sign > 0 else (max(values), min(values))
-
-    def _point_fault(self) -> str | None:
-        if self.offered and not self.x:
-            j = next(j for j, a in enumerate(self.offered) if not math.isfinite(a))
-            return f"the point is not finite: {self.problem.variable_names[j]} is {self.offered[j]}"
-        plain = [v for v in self.violations if min(v.scaled, v.absolute) > self.tier_f]
-        return f"the point is infeasible: {_worst(plain)}" if plain else None
-
-    def _objective_fault(self) -> str | None:
-        reported = self.solution.objective
-        if reported is None or self.value is None:
-            return None
-        if math.isfinite(reported):
-            exact, allowed = from_float(reported), self.tier_o
-            if abs(self._gap(exact, self.value)) <= allowed:
-                return None
-            best, worst = self._nearby_values
-            if self._gap(exact, best) >= -allowed and self._gap(exact, worst) <= allowed:
-                return None
-        return f"the objective is misreported as {_show(reported)}: f at the point is {_show(self.value)}"
-
-    def _bound_fault(self) -> str | None:
-        bound = self.solution.lower_bound
-        if bound is None or not self.sign * bound > -_NO_BOUND:
-            return None
-        stated = f"the {'lower' if self.sign > 0 else 'upper'} bound {_show(bound)}"
-        if self.truth.status == TruthStatus.UNBOUNDED:
-            return f"{stated} is false: the problem is unbounded"
-        known, what = self.optimum, "the optimum"
-        if self.truth.status == TruthStatus.UNDECIDED and not self.violations:
-            known, what = self.value, "the value of the solver's own point,"
-        if known is not None and (math.isinf(bound) or self._gap(from_float(bound), known) > self.tier_o):
-            return f"{stated} is {'above' if self.sign > 0 else 'below'} {what} {_show(known)}"
+def _misreported_objective(case: Case) -> Ruling | None:
+    if case.report_grade != Grade.PLAIN:
         return None
+    return Ruling(Verdict.WRONG, "misreported-objective", f"the objective is mis{_report(case)}")
 
-    def _claim_fault(self) -> str | None:
-        claim, fact = self.solution.status, self.truth.status
-        if fact == TruthStatus.UNDECIDED or claim == Status.LIMIT or claim.value == fact.value != "optimal":
-            return None
-        actual = f"the problem is {fact}" if self.optimum is None else f"the optimum is {_show(self.optimum)}"
-        false_claim = f"the claim '{claim}' is false: {actual}"
-        if claim in (Status.INFEASIBLE, Status.UNBOUNDED):
-            return false_claim
-        if fact == TruthStatus.INFEASIBLE:
-            return None if self.x else false_claim
-        if fact == TruthStatus.UNBOUNDED:
-            return false_claim if claim == Status.OPTIMAL else None
-        allowed, reported = self.tier_o, self.solution.objective
-        if self.value is not None:
-            short = claim == Status.OPTIMAL and self._gap(self.value) > allowed
-            if short and self._gap(self._nearby_values[0]) > allowed:
-                return f"{false_claim}, and f at the point is {_show(self.value)}"
-        elif reported is not None and math.isfinite(reported):
-            gap = self._gap(from_float(reported))
-            if gap < -allowed or (claim == Status.OPTIMAL and gap > allowed):
-                return f"the objective {_show(reported)} is false: {actual}"
+
+def _report(case: Case) -> str:
+    assert case.point is not None
+    return f"reported as {case.solution.objective:.10g}: f at the point is {case.show(case.point.value)}"
+
+
+def _false_bound(case: Case) -> Ruling | None:
+    facts, point = case.facts, case.point
+    if case.bound is None:
         return None
-
-    def _merit(self) -> tuple[Verdict, str]:
-        """The verdict on a point about which nothing false was said."""
-        assert self.value is not None
-        found = f"f = {_show(self.value)}"
-        if self.truth.status == TruthStatus.UNBOUNDED:
-            return Verdict.UNSOLVED, f"a point with {found}, but the problem is unbounded"
-        if self.optimum is None:
-            beaten, fact = True, "the problem is infeasible"
-        else:
-            beaten, fact = (
-                self._gap(self.value) < -self.tier_o,
-                f"the optimum is {_show(self.optimum)}",
-            )
-        if beaten and not self.violations:
-            return (
-                Verdict.ERROR,
-                f"the truth is false: it says that {fact}, but this point with {found} is feasible",
-            )
-        if beaten:
-            return Verdict.TOLERANCE, f"{found} only within tolerance, as {fact}: {_worst(self.violations)}"
-        if (gap := self._gap(self.value)) > self.tier_o:
-            if self._optimal_on_bounds():
-                return (
-                    Verdict.SOLVED,
-                    f"the point is within rounding of its bounds, and optimal on them; {fact}",
-                )
-            return Verdict.UNSOLVED, f"{found} but {fact}: a relative gap of {to_float(gap):.3g}"
-        if any(v.scaled > self.tier_f for v in self.violations):
-            cause = f"{_worst(self.violations)}, which is much at this problem's scale"
-            return Verdict.TOLERANCE, f"{found} only within an absolute tolerance: {cause}"
-        return Verdict.SOLVED, f"a feasible point with {found}; {fact}"
-
-    def _optimal_on_bounds(self) -> bool:
-        point = self.ruler.snapped(self.x, self._rounding)
-        if point == self.x or abs(self._gap(value(self.problem.f, point))) > self.tier_o:
-            return False
-        violations = self.ruler.violations(point, self.units, self.tier_f)
-        return all(v.scaled <= self.tier_f for v in violations)
+    name, past = ("lower", "above") if case.ruler.sign > 0 else ("upper", "below")
+    stated = f"the {name} bound {case.show(case.bound)} is"
+    if facts.status == TruthStatus.UNBOUNDED:
+        return Ruling(Verdict.WRONG, "false-bound", f"{stated} false: the problem is unbounded")
+    if facts.high is not None:
+        best = (
+            facts.high if facts.witness is None else Point(case.ruler, facts.witness, case.tier.feasibility)
+        )
+        if case.bound_passes(best):
+            what = "the value of the truth's witness," if facts.optimum is None else "the optimum"
+            return Ruling(Verdict.WRONG, "false-bound", f"{stated} {past} {what} {case.show(facts.high)}")
+    if facts.status == TruthStatus.UNDECIDED and point and not point.misses and case.bound_passes(point):
+        own = f"the value of the solver's own point, {case.show(point.value)}"
+        return Ruling(Verdict.WRONG, "false-bound", f"{stated} {past} {own}")
+    return None
 
 
-def _worst(violations: list[Violation]) -> str:
-    worst = max(violations, key=lambda violation: violation.scaled)
-    return f"it misses {worst.constraint} by {to_float(worst.absolute):.3g}"
+def _false_status(case: Case) -> Ruling | None:
+    claim, facts = case.solution.status, case.facts
+    # A point that only a tolerance lets in is no false claim of feasibility.
+    empty = facts.status == TruthStatus.INFEASIBLE and case.point is None
+    refuted = {
+        Status.INFEASIBLE: facts.high is not None or facts.status == TruthStatus.UNBOUNDED,
+        Status.UNBOUNDED: facts.low is not None or facts.status == TruthStatus.INFEASIBLE,
+        Status.OPTIMAL: empty or facts.status == TruthStatus.UNBOUNDED,
+        Status.FEASIBLE: empty,
+    }
+    if not refuted.get(claim):
+        return None
+    known = _known(case, low=claim == Status.UNBOUNDED)
+    return Ruling(Verdict.WRONG, f"false-{claim}", f"the claim '{claim}' is false: {known}")
+
+
+def _false_optimal(case: Case) -> Ruling | None:
+    point, high = case.point, case.facts.high
+    if (
+        case.solution.status != Status.OPTIMAL
+        or point is None
+        or high is None
+        or not case.above(point.value, high)
+    ):
+        return None
+    best = min(point.value, case.ruler.f.lowest(point.moves))
+    if not case.above(best, high) or case.within_own_gap(best):
+        return None
+    reason = f"the claim 'optimal' is false: {_known(case)}, and f at the point is {case.show(point.value)}"
+    return Ruling(Verdict.WRONG, "false-optimal", reason)
+
+
+def _false_objective(case: Case) -> Ruling | None:
+    """An objective that comes with no point."""
+    reported, facts, claim = case.reported, case.facts, case.solution.status
+    if case.point is not None or reported is None or claim not in (Status.OPTIMAL, Status.FEASIBLE):
+        return None
+    too_good = facts.low is not None and case.below(reported, facts.low)
+    short = claim == Status.OPTIMAL and facts.high is not None and case.above(reported, facts.high)
+    if not (too_good or (short and not case.within_own_gap(reported))):
+        return None
+    reason = f"the objective {case.show(reported)} is false: {_known(case, low=too_good)}"
+    return Ruling(Verdict.WRONG, "false-objective", reason)
+
+
+def _no_point(case: Case) -> Ruling | None:
+    claim = case.solution.status
+    if case.point is not None:
+        return None
+    if claim not in (Status.INFEASIBLE, Status.UNBOUNDED):
+        return Ruling(Verdict.UNSOLVED, "no-point", f"the status is {claim}, and no point is given")
+    if case.facts.status == TruthStatus.UNDECIDED:
+        return Ruling(Verdict.UNSOLVED, "undecided", f"the truth is undecided, so '{claim}' is not confirmed")
+    return Ruling(Verdict.SOLVED, "true-claim", f"the problem is {claim}, as claimed")
+
+
+def _too_good(case: Case) -> Ruling | None:
+    point, low = case.point, case.facts.low
+    assert point is not None
+    if case.facts.status != TruthStatus.INFEASIBLE and (low is None or not case.below(point.value, low)):
+        return None
+    found, known = f"f = {case.show(point.value)}", _known(case, low=True)
+    if not point.misses:
+        reason = f"the truth is false: it says that {known}, but this point with {found} is feasible"
+        return Ruling(Verdict.ERROR, "false-truth", reason)
+    if (
+        low is not None
+        and point.grade == Grade.SLIGHT
+        and case.is_near(low, case.ruler.rounding_moves(point.inside))
+        and _is_rounded(point)
+    ):
+        return None
+    return Ruling(
+        Verdict.TOLERANCE,
+        "too-good",
+        f"{found} only within tolerance, as {known}: it misses {point.misses[0]}",
+    )
+
+
+def _is_rounded(point: Point) -> bool:
+    """Whether the point is outside its bounds by rounding at most."""
+    return all(to_float(a) == b for a, b in zip(point.x, point.floats))
+
+
+def _unconfirmed(case: Case) -> Ruling | None:
+    point, facts = case.point, case.facts
+    assert point is not None
+    found = f"f = {case.show(point.value)}"
+    if facts.status == TruthStatus.UNBOUNDED:
+        return Ruling(Verdict.UNSOLVED, "short", f"a point with {found}, but the problem is unbounded")
+    if facts.status != TruthStatus.UNDECIDED:
+        return None
+    # With a proved bound this near, a feasible point is optimal within tolerance, wherever the optimum is.
+    if facts.low is not None and (facts.high is not None or not point.misses) and _reaches(case, facts.low):
+        return None
+    return Ruling(
+        Verdict.UNSOLVED, "undecided", f"a point with {found} and no fault, but the truth is undecided"
+    )
+
+
+def _reaches(case: Case, target: fmpq) -> bool:
+    """Whether the point reaches the value, as it is or when moved onto the bounds that it nearly touches."""
+    assert case.point is not None
+    if case.shortfall(case.point, target) is None:
+        return True
+    snapped = case.point.snapped()
+    return (
+        snapped.x != case.point.inside
+        and case.shortfall(snapped, target) is None
+        and snapped.grade == Grade.SLIGHT
+    )
+
+
+def _short(case: Case) -> Ruling | None:
+    point, optimum = case.point, case.facts.optimum
+    if point is None or optimum is None or _reaches(case, optimum):
+        return None
+    reason = f"f = {case.show(point.inside_value)} but {_known(case)}: {case.shortfall(point, optimum)}"
+    bounded = case.bound is not None and case.bound <= to_float(optimum)
+    if case.solution.status == Status.OPTIMAL and bounded and case.within_own_gap(point.value):
+        return Ruling(
+            Verdict.UNSOLVED, "own-gap", f"{reason}; the solver stopped at a wider gap than the tier asks for"
+        )
+    return Ruling(Verdict.UNSOLVED, "short", reason)
+
+
+def _loose(case: Case) -> Ruling | None:
+    assert case.point is not None
+    if case.point.grade == Grade.EXCUSED:
+        cause = f"it misses {case.point.misses[0]}, which is much at this problem's scale"
+        return Ruling(
+            Verdict.TOLERANCE,
+            "loose",
+            f"f = {case.show(case.point.value)} only within a solver's tolerance: {cause}",
+        )
+    if case.report_grade == Grade.EXCUSED:
+        return Ruling(
+            Verdict.TOLERANCE, "loose", f"only a solver's tolerance explains the objective, {_report(case)}"
+        )
+    return None
+
+
+def _solved(case: Case) -> Ruling:
+    assert case.point is not None
+    reason = f"a feasible point with f = {case.show(case.point.value)}; {_known(case, low=True)}"
+    return Ruling(Verdict.SOLVED, "optimal-point", reason)
+
+
+_RULES: tuple[Callable[[Case], Ruling | None], ...] = (
+    *(_no_answer, _infeasible_point, _misreported_objective, _false_bound, _false_status, _false_optimal),
+    *(_false_objective, _no_point, _too_good, _loose, _unconfirmed, _short, _solved),
+)

@@ -15,21 +15,20 @@ from rcbench import (
     Problem,
     Quadratic,
     Solution,
+    Terms,
     Truth,
+    certify,
     load,
     save,
 )
+from rcbench.formats.answers.solution import load_solution
 from rcbench.formats.own.instance import sha256
-from rcbench.judge import TIERS
-from rcbench.judge import judge as public_judge
+from rcbench.judge import TIERS, judge
 from rcbench.model.truth import Condition, TruthStatus
-from tests.support import HARD, json_lines, rcbench_command
+from rcbench.truth.verify import truth_for
+from tests.support import HARD, ROOT, json_lines, rcbench_command
 
 ROOT2 = math.sqrt(2)
-
-
-def judge(problem, truth, solution, **options):
-    return public_judge(problem, solution, truth=truth, **options)
 
 
 def truth(problem, fact, condition="bounded"):
@@ -42,7 +41,9 @@ def truth(problem, fact, condition="bounded"):
 
 
 def verdict(problem, fact, status="feasible", *, tier="default", condition="bounded", **answer):
-    return judge(problem, truth(problem, fact, condition), Solution(status, **answer), tier=tier).verdict
+    return judge(
+        problem, Solution(status, **answer), truth=truth(problem, fact, condition), tier=tier
+    ).verdict
 
 
 @cache
@@ -89,7 +90,7 @@ ANSWERS = [
 
 @pytest.mark.parametrize(("answer", "expected", "reason"), ANSWERS)
 def test_each_answer_gets_its_verdict_and_reason(answer, expected, reason):
-    judgement = judge(DISC, truth(DISC, ROOT2), answer)
+    judgement = judge(DISC, answer, truth=truth(DISC, ROOT2))
     assert (judgement.verdict, judgement.claimed_optimal) == (expected, answer.status == "optimal")
     assert reason in judgement.reason
     json.dumps(dataclasses.asdict(judgement), allow_nan=False)
@@ -99,11 +100,14 @@ def test_each_answer_gets_its_verdict_and_reason(answer, expected, reason):
 def test_a_maximisation_is_the_mirror_image(answer, expected):
     problem = dataclasses.replace(DISC, f=Linear([-1, -2]), sense="max")
     negated = {key: -v for key in ("objective", "lower_bound") if (v := getattr(answer, key)) is not None}
-    assert judge(problem, truth(problem, -ROOT2), dataclasses.replace(answer, **negated)).verdict == expected
+    assert (
+        judge(problem, dataclasses.replace(answer, **negated), truth=truth(problem, -ROOT2)).verdict
+        == expected
+    )
 
 
 def test_the_measurements():
-    judgement = judge(DISC, truth(DISC, ROOT2), Solution("feasible", x=[2, 2.5]))
+    judgement = judge(DISC, Solution("feasible", x=[2, 2.5]))
     assert judgement.objective == 7
     assert judgement.gap == pytest.approx(7 / ROOT2 - 1)
     assert judgement.violation == pytest.approx(0.5 / (2 + 2.5), rel=1e-5)
@@ -161,7 +165,7 @@ def test_an_unbounded_problem(status, answer, expected):
 
 def test_an_undecided_truth_confirms_nothing_and_condemns_only_what_the_point_shows():
     for answer, _, _ in ANSWERS:
-        assert judge(DISC, truth(DISC, "undecided"), answer).verdict not in ("solved", "tolerance")
+        assert judge(DISC, answer, truth=truth(DISC, "undecided")).verdict not in ("solved", "tolerance")
     for status in ("optimal", "infeasible", "unbounded"):
         assert verdict(DISC, "undecided", status, x=LOCAL, lower_bound=2) == "unsolved"
     assert verdict(DISC, "undecided", x=[1, 0]) == "wrong"
@@ -171,13 +175,13 @@ def test_an_undecided_truth_confirms_nothing_and_condemns_only_what_the_point_sh
 
 @pytest.mark.parametrize("false_fact", [2.5, "infeasible"])
 def test_a_point_that_refutes_the_truth_is_not_held_against_the_solver(false_fact):
-    judgement = judge(DISC, truth(DISC, false_fact), Solution("feasible", x=[2, 0]))
+    judgement = judge(DISC, Solution("feasible", x=[2, 0]), truth=truth(DISC, false_fact))
     assert judgement.verdict == "error" and "the truth is false" in judgement.reason
 
 
 def test_another_problems_truth_and_an_unknown_tier_are_refused():
     with pytest.raises(InputError, match="another problem"):
-        judge(DISC, truth(dataclasses.replace(DISC, b_ub=[5]), ROOT2), Solution("limit"))
+        judge(DISC, Solution("limit"), truth=truth(dataclasses.replace(DISC, b_ub=[5]), ROOT2))
     with pytest.raises(InputError, match="unknown tier"):
         verdict(DISC, ROOT2, tier="kind")
 
@@ -214,8 +218,11 @@ def test_moving_a_problem_far_from_zero_does_not_blur_it(shift):
     g = Quadratic([[2, 0], [0, 2]], [-2 * shift] * 2, 2 * shift**2 - 2)
     rows = {"A_ub": [[-1, 0], [0, -1], [1, 1]], "b_ub": [-shift, -shift, 2 * shift + 4]}
     problem = Problem(f=Linear([1, 2], -3 * shift), g=g, bounds=(None, None), **rows)
-    for x, expected in [(BEST, "solved"), ([1.39, 0], "wrong"), ([0, 0], "wrong"), ([1.5, -0.02], "wrong")]:
-        assert verdict(problem, ROOT2, x=[a + shift for a in x]) == expected
+    found = [
+        verdict(problem, ROOT2, x=[a + shift for a in x]) for x in (BEST, [1.39, 0], [0, 0], [1.5, -0.02])
+    ]
+    # From 1e6 on, each miss is within a solver's tolerance relative to the right-hand side.
+    assert found == ["solved", *["wrong" if shift < 10**6 else "tolerance"] * 3]
 
 
 @pytest.mark.parametrize("factor", [1e-12, 1e-6, 1, 1e6, 1e12])
@@ -253,3 +260,133 @@ def test_the_command_exits_0_only_when_solved(tmp_path):
             int(expected != "solved"),
         )
         assert line["reason"]
+
+
+def test_a_missing_answer_file_is_bad_input(tmp_path):
+    done = rcbench_command("verify", HARD / "irrational.json", "--solution", tmp_path / "lost.sol")
+    assert (done.returncode, done.stdout, "lost.sol: no such file" in done.stderr) == (2, "", True)
+
+
+def test_arguments_in_the_wrong_order_are_named():
+    with pytest.raises(InputError, match=r"solution must be an rcbench\.Solution, not Truth"):
+        judge(DISC, truth(DISC, ROOT2))
+
+
+def test_judging_leaves_the_problem_as_it_was():
+    problem = dataclasses.replace(DISC)
+    verdict(problem, ROOT2, x=BEST)
+    assert vars(problem).keys() - {"floats"} == vars(dataclasses.replace(DISC)).keys()
+
+
+@pytest.mark.parametrize(
+    ("x1", "bound", "expected"),
+    [
+        (1.42, 1.41, "own-gap"),
+        (1.42, 1.3, "false-optimal"),
+        (1.42, None, "false-optimal"),
+        (1.42, 1.42, "false-bound"),
+    ],
+)
+def test_optimal_within_one_percent_of_a_true_bound_is_the_solvers_own_gap(x1, bound, expected):
+    judgement = judge(DISC, Solution("optimal", x=[x1, 0], lower_bound=bound), truth=truth(DISC, ROOT2))
+    assert (judgement.rule, judgement.verdict) == (expected, "unsolved" if expected == "own-gap" else "wrong")
+
+
+@pytest.mark.parametrize(
+    ("row", "side", "x", "expected"),
+    [
+        ([1e6, 1], 1, [0, 5], "wrong"),  # x1 is at its bound, and cannot mend the row.
+        ([-1e6, 1], 0, [0, 4], "tolerance"),  # It could, by a move of 4e-6.
+        ([1e6, 1], 1, [-4e-6, 5], "tolerance"),  # The row holds only because the bound does not.
+        ([1e6, 1], 1, [0, 1 + 1e-6], "solved"),
+    ],
+)
+def test_a_big_m_hides_no_miss(row, side, x, expected):
+    problem = Problem(f=Linear([0, 0]), A_ub=[row], b_ub=[side], bounds=[(0, 1), (0, 10)])
+    assert verdict(problem, 0, x=x) == expected
+
+
+def test_a_missed_bound_cannot_pay_for_a_worse_point():
+    problem = Problem(f=Linear([1e6, 1]), bounds=(0, 9))
+    assert verdict(problem, 0, x=[-4e-6, 4], objective=0) == "unsolved"
+
+
+def test_no_tolerance_steps_into_a_pole():
+    g = Power(["1e-6", 1], [-1, 2], k=-100)
+    problem = Problem(f=Linear([0, 0]), g=g, bounds=[("1e-9", 1), (0, 20)])
+    assert [verdict(problem, 0, x=[x1, 0]) for x1 in (1e-6, 1e-8, 0)] == ["wrong", "solved", "tolerance"]
+    f = Terms([[1, 1]], [0], 1, "log")
+    problem = Problem(f=f, A_ub=[[-1, -1]], b_ub=["-1e-6"], bounds=(0, 1))
+    assert verdict(problem, math.log(1e-6), x=[1e-6, 0], objective=-700) == "wrong"
+    assert verdict(problem, math.log(1e-6), x=[0, 0]) == "tolerance"
+
+
+def test_an_exponential_past_every_double_is_still_judged():
+    problem = Problem(f=Terms([[1]], [0], -1, "exp"), g=Terms([[-1]], [0], 1, "exp"), bounds=(0, 1))
+    assert [verdict(problem, -math.e, x=[a]) for a in (1, 1e308, -1e308)] == ["solved", "wrong", "wrong"]
+
+
+def test_a_constant_that_an_equality_hides_does_not_make_the_worst_point_solved():
+    problem = Problem(f=Linear([10**7 + 1, 10**7]), A_eq=[[1, 1]], b_eq=[1])
+    found = [verdict(problem, 10**7, "optimal", x=[a, 1 - a]) for a in (0, 1e-3, 0.5, 1)]
+    assert found == ["solved", "solved", "unsolved", "unsolved"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "fault"),
+    [
+        ({"enclosure": (fmpq(9), fmpq(9)), "objective": 9.0}, "f at its witness is 1.414213562"),
+        ({"enclosure": (fmpq(0), fmpq(9))}, "too wide"),
+        ({"enclosure": (fmpq(2), fmpq(1))}, "wrong order"),
+        ({"objective": 9.0}, "objective 9"),
+        ({"witness": (fmpq(1), fmpq(0))}, "witness misses g"),
+        ({"witness": (fmpq(2),)}, "1 entries"),
+        ({"status": TruthStatus.INFEASIBLE}, "has a witness"),
+    ],
+)
+def test_a_truth_that_contradicts_itself_is_refused(changes, fault):
+    with pytest.raises(InputError, match=fault):
+        judge(DISC, Solution("limit"), truth=dataclasses.replace(certify(DISC), **changes))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(
+    ("low", "witness", "status", "answer", "expected"),
+    [
+        (1, (2, 0), "limit", {"lower_bound": 2.1}, "false-bound"),
+        (1, (2, 0), "limit", {"lower_bound": 1.9}, "no-point"),
+        (1, (2, 0), "infeasible", {}, "false-infeasible"),
+        (1, None, "infeasible", {}, "undecided"),
+        (1, None, "unbounded", {}, "false-unbounded"),
+        (None, (2, 0), "unbounded", {}, "undecided"),
+        (None, (2, 0), "optimal", {"x": LOCAL}, "false-optimal"),
+        (None, (2, 0), "optimal", {"x": [2.01, 0], "lower_bound": 2}, "undecided"),
+        (1, (2, 0), "optimal", {"x": BEST}, "undecided"),
+        (1, None, "feasible", {"objective": 0.5}, "false-objective"),
+        (1.4142, (2, 0), "optimal", {"x": BEST}, "optimal-point"),
+        (1.5, None, "feasible", {"x": [1.45, 0]}, "false-truth"),
+    ],
+)
+def test_the_bounds_of_an_undecided_truth_decide_what_they_can(sign, low, witness, status, answer, expected):
+    problem = DISC if sign > 0 else dataclasses.replace(DISC, f=Linear([-1, -2]), sense="max")
+    ends = (low and sign * fmpq(*low.as_integer_ratio()), witness and sign * fmpq(2))
+    known = dataclasses.replace(
+        truth(problem, "undecided"), enclosure=ends[::sign], witness=witness and tuple(map(fmpq, witness))
+    )
+    answer = {key: claim if key == "x" else sign * claim for key, claim in answer.items()}
+    assert judge(problem, Solution(status, **answer), truth=known).rule == expected
+
+
+def test_the_public_answers_get_fair_verdicts(public_cases):
+    folder, unfair = public_cases / "answers", {}
+    for name, entry in json.loads((folder / "expected.json").read_text()).items():
+        path = (ROOT if "/" in entry["instance"] else folder) / entry["instance"]
+        problem = load(path)
+        answer = load_solution(folder / name, problem)
+        try:
+            found = judge(problem, answer, truth=truth_for(path, problem)).verdict
+        except InputError:
+            found = "refused"
+        if found not in entry["verdicts"]:
+            unfair[name] = found
+    assert unfair == {}
