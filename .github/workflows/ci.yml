@@ -30,7 +30,9 @@ jobs:
     needs: check
     runs-on: ubuntu-24.04
     timeout-minutes: 45
-    concurrency: asv-results
+    concurrency:
+      group: asv-results
+      queue: max # By default a new job cancels the one that waits, whose commit would go unrecorded.
     permissions:
       contents: write # for the branch asv-results
       pages: write

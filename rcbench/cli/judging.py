@@ -1,29 +1,72 @@
-"""`rcbench verify INSTANCE --solution FILE`."""
+"""`rcbench verify INSTANCE --solution FILE`, and the truth that an answer is judged by."""
 
 import dataclasses
 import json
+import os
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from rcbench.cli.common import FAILED, OK, printable
+from rcbench.cli.common import FAILED, OK, note, printable
+from rcbench.model.errors import InputError
+
+if TYPE_CHECKING:
+    from rcbench.model.problem import Problem
+    from rcbench.model.truth import Truth
+
+PROOF_SECONDS = 120.0
 
 
-def judge_file(instance: Path, solution: Path, *, tier: str, as_json: bool) -> int:
+def truth_to_judge_by(path: Path, problem: "Problem", *, seconds: float | None, flag: str) -> "Truth":
+    """The stored truth, or one that is proved in view of the user. The option `flag` sets `seconds`."""
+    from rcbench.formats.files import truth_path
+    from rcbench.model.truth import TruthStatus
+    from rcbench.truth.certify import certify
+    from rcbench.truth.verify import truth_for
+
+    if not (stored := os.path.exists(truth_path(path))):
+        note(
+            f"{path}: proving its truth"
+            + ("" if seconds is None else f", for at most {seconds:g} s ({flag})")
+        )
+    truth = truth_for(path, problem) if stored else certify(problem, time_limit=seconds)
+    if truth.status == TruthStatus.UNDECIDED:
+        more = "`rcbench certify --out` with more time" + ("" if stored else f", or a longer {flag},")
+        note(
+            f"{path}: the truth is undecided, so answers are judged by {_proved(truth)}; {more} may settle it"
+        )
+    return truth
+
+
+def _proved(truth: "Truth") -> str:
+    from rcbench.model.rational import to_float
+
+    low, high = (None if end is None else f"{to_float(end):.10g}" for end in truth.enclosure or (None, None))
+    if low is None and high is None:
+        return "their own points alone"
+    return f"the bounds proved so far, {low or '-inf'} to {high or 'inf'}"
+
+
+def judge_file(
+    instance: Path, solution: Path, *, tier: str, as_json: bool, time_limit: float | None = PROOF_SECONDS
+) -> int:
     """Print the verdict on one answer, and return the exit code."""
     from rcbench.formats.answers.solution import load_solution
     from rcbench.formats.files import load
-    from rcbench.formats.jsontext import keyword
-    from rcbench.judge import TIERS, Judgement, Verdict, judge
-    from rcbench.model.errors import InputError
-    from rcbench.truth.verify import truth_for
+    from rcbench.judge import Judgement, Verdict, find_tier, judge
 
-    tier = keyword(tier, TIERS, "tier")
+    tier = find_tier(tier).name
+    # A file that is not there is the user's slip. One that holds no answer is the solver's error.
+    if os.path.isdir(solution) or not os.access(solution, os.R_OK):
+        cause = "is not a file that can be read" if os.path.exists(solution) else "no such file"
+        raise InputError(f"{solution}: {cause}; --solution names the file that holds a solver's answer")
     problem = load(instance)
     try:
         answer = load_solution(solution, problem)
     except InputError as error:
-        judgement = Judgement(Verdict.ERROR, str(error))
+        judgement = Judgement(Verdict.ERROR, str(error), rule="unreadable")
     else:
-        judgement = judge(problem, answer, truth=truth_for(instance, problem), tier=tier)
+        truth = truth_to_judge_by(instance, problem, seconds=time_limit, flag="--time-limit")
+        judgement = judge(problem, answer, truth=truth, tier=tier)
     if as_json:
         print(json.dumps({"name": problem.name, **dataclasses.asdict(judgement), "tier": tier}))
     else:

@@ -1,5 +1,7 @@
 """`rcbench run`."""
 
+import functools
+import math
 import os
 import shlex
 from pathlib import Path
@@ -8,11 +10,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rcbench.cli.common import (
+    BUG,
     FAILED,
     OK,
     Json,
     Options,
     Scheduler,
+    Tier,
     complain,
     exit_code,
     note,
@@ -20,6 +24,7 @@ from rcbench.cli.common import (
     progress,
     with_options,
 )
+from rcbench.cli.judging import PROOF_SECONDS, truth_to_judge_by
 from rcbench.model.errors import InputError, RcbenchError
 
 if TYPE_CHECKING:
@@ -39,7 +44,7 @@ def command(
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each run.")] = 60,
     memory_limit: Annotated[float, typer.Option(metavar="MB", help="For each run.")] = 4096,
     repeats: Annotated[int, typer.Option(min=1, max=10_000, help="Runs of a solver on an instance.")] = 1,
-    tier: Annotated[str, typer.Option(help="The judge's tolerances: strict, default or loose.")] = "default",
+    tier: Tier = "default",
     out: Annotated[
         Path, typer.Option(metavar="RESULTS", help="A folder, or a .jsonl file. A second call resumes.")
     ] = Path("results"),
@@ -49,19 +54,21 @@ def command(
     scheduler: Scheduler = None,
     as_json: Json = False,
     option: Options = None,
+    proof_time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", help="For proving each instance that has no truth file.")
+    ] = PROOF_SECONDS,
 ) -> None:
     """Run solvers on instances, each run in its own process, and judge and store every answer."""
     if not hasattr(os, "fork"):
         raise RcbenchError("run needs Linux or macOS; on Windows, use WSL")
     from rcbench.formats.files import find_instances
-    from rcbench.formats.jsontext import keyword
     from rcbench.harness.outcome import find_contestant
     from rcbench.harness.pool import usable_cores
     from rcbench.harness.results import evidence_folder, results_file, write_line
     from rcbench.harness.runner import Batch, Settings
     from rcbench.harness.solvers import solver_names
     from rcbench.harness.store import Store
-    from rcbench.judge import TIERS
+    from rcbench.judge import find_tier
     from rcbench.report.summary import compare
     from rcbench.report.tables import standings
 
@@ -70,8 +77,11 @@ def command(
             f"{out}: --out is a folder or a .jsonl file; `rcbench report` writes tables and pages"
         )
     settings = Settings(
-        time_limit=time_limit, memory_limit=memory_limit, tier=keyword(tier, TIERS, "tier"), repeats=repeats
+        time_limit=time_limit, memory_limit=memory_limit, tier=find_tier(tier).name, repeats=repeats
     )
+    if not 0 < proof_time_limit < math.inf:
+        raise InputError(f"--proof-time-limit must be a positive number, not {proof_time_limit:g}")
+    find_truth = functools.partial(truth_to_judge_by, seconds=proof_time_limit, flag="--proof-time-limit")
     if option and not solver:
         raise InputError("--option needs --solver, to say whose option it is")
     contestants = []
@@ -90,12 +100,12 @@ def command(
     for path in find_instances(paths):
         try:
             if path in paths or path.parent.resolve() != evidence:
-                batch.add(path)
+                batch.add(path, find_truth)
         except RcbenchError as error:
             complain(error)
             code = max(code, exit_code(error))
-    if batch.keys and not _run(batch, jobs, scheduler) and solver:
-        code = max(code, FAILED)
+    if batch.keys:
+        code = max(code, _run(batch, jobs, scheduler, named=bool(solver)))
     results = batch.results()
     if as_json:
         for result in results:
@@ -106,19 +116,26 @@ def command(
     raise typer.Exit(code)
 
 
-def _run(batch: "Batch", jobs: int, scheduler: str | None) -> bool:
-    """Whether every solver could run."""
-    from rcbench.harness.attempt import Unavailable
+def _run(batch: "Batch", jobs: int, scheduler: str | None, *, named: bool) -> int:
+    """Make the missing runs, and return the exit code. A solver that cannot run counts only if `named`."""
+    from rcbench.harness.attempt import Lost, Unavailable
 
-    total, missing = len(batch.pending()), set()
+    total, missing, code = len(batch.pending()), set(), OK
     if stored := len(batch.keys) - total:
         note(f"{stored} of {len(batch.keys)} results are already stored")
     if not total:
-        return True
+        return OK
     with progress("running", total) as advance:
         for key, result in batch.run(jobs=jobs, scheduler=scheduler):
-            if isinstance(result, Unavailable) and key.setup not in missing:
+            if isinstance(result, Lost):
+                code = BUG
+                complain(
+                    f"{batch.path_of(key)}: the run of {key.setup.solver!r} was lost: {result.reason}; "
+                    "no result is stored, so the same command will try it again"
+                )
+            elif isinstance(result, Unavailable) and key.setup not in missing:
                 missing.add(key.setup)
+                code = max(code, FAILED if named else OK)
                 complain(f"the solver {key.setup.solver!r} cannot run: {result.reason}")
             advance()
-    return not missing
+    return code

@@ -15,7 +15,7 @@ from rcbench.model.errors import RcbenchError, with_origin
 
 
 def command(
-    files: Annotated[list[Path], typer.Argument(help="JSON, LP, MPS or .ine files, or folders of them.")],
+    files: Annotated[list[Path], typer.Argument(help="Problem files, or folders of them.")],
     solver: Annotated[
         str, typer.Option(metavar="NAME", help="One that `rcbench solvers` lists, or file.py:NAME.")
     ] = "tuy-lp",
@@ -94,6 +94,8 @@ def solver_running(place: str) -> Iterator[None]:
             yield
     except RcbenchError:
         raise
+    except SystemExit as request:
+        raise RcbenchError(f"{place} ended the process with sys.exit({request.code!r})") from None
     except Exception as error:
         raise RcbenchError(f"{place} raised {with_origin(error)}") from None
     finally:

@@ -3,13 +3,14 @@
 import copy
 import os
 import pickle
-import time
+import secrets
+import shutil
+import tempfile
 from dataclasses import dataclass
 
 from rcbench.harness import host, processes
 from rcbench.harness.outcome import Contestant, Outcome
-from rcbench.harness.results import Ending
-from rcbench.harness.worker import Worker, WorkerDied
+from rcbench.harness.worker import HarnessFault, Worker, WorkerDied
 from rcbench.model.errors import RcbenchError
 from rcbench.model.problem import Problem
 from rcbench.model.solver import Limits
@@ -32,6 +33,14 @@ class Unavailable:
     reason: str
 
 
+class Lost(Unavailable):
+    """Our own processes failed this one run. That is no result either, and resuming makes the run again."""
+
+
+class _DiedPreparing(HarnessFault):
+    pass
+
+
 def payload_of(problem: Problem) -> bytes:
     """The problem without its labels, from which a solver could make the truth again."""
     labels = {"name": "problem", "description": "", "recipe": {}}
@@ -42,35 +51,59 @@ def payload_of(problem: Problem) -> bytes:
     return pickle.dumps(bare)
 
 
+class _Parent:
+    """A warm parent, and the folder under which its runs work."""
+
+    def __init__(self) -> None:
+        self.worker = Worker(guarded=True)
+        self.scratch = os.path.join(tempfile.gettempdir(), f"rcbench-{secrets.token_hex(8)}")
+
+    def close(self) -> None:
+        self.worker.close()
+        if self.worker.process.returncode != os.EX_OK:
+            processes.kill_session(self.worker.process.pid)
+        shutil.rmtree(self.scratch, ignore_errors=True)
+
+
 #: One entry at most: tasks come solver by solver, and an idle parent would hold memory.
-_parents: dict[tuple[str, Contestant], Worker | Unavailable] = {}
+_parents: dict[tuple[str, Contestant], _Parent | Unavailable] = {}
 
 
 def attempt(task: Task) -> Outcome | Unavailable:
-    key = task.batch, task.contestant
-    if key not in _parents:
-        release()
-        _parents[key] = worker = Worker()
+    """A run that our own processes fail is made once more, and is never an outcome."""
+    for _ in range(2):
         try:
-            worker.call(host.prepare, task.contestant)
+            parent = _prepared(task)
+            return (
+                parent
+                if isinstance(parent, Unavailable)
+                else parent.worker.call(host.solve, task.payload, task.limits)
+            )
+        except HarnessFault as error:
+            release()
+            fault = error
+    if isinstance(fault, _DiedPreparing):
+        _parents[task.batch, task.contestant] = unavailable = Unavailable(f"while preparing it, {fault}")
+        return unavailable
+    return Lost(f"{fault}, and a second try failed too")
+
+
+def _prepared(task: Task) -> _Parent | Unavailable:
+    if (key := (task.batch, task.contestant)) not in _parents:
+        release()
+        _parents[key] = parent = _Parent()
+        try:
+            parent.worker.call(host.prepare, task.contestant, parent.scratch)
+        except WorkerDied as error:
+            raise _DiedPreparing(error) from None
         except RcbenchError as error:
             release()
-            died = isinstance(error, WorkerDied)
-            _parents[key] = Unavailable(f"while preparing it, {error}" if died else str(error))
-    if isinstance(parent := _parents[key], Unavailable):
-        return parent
-    started = time.perf_counter()
-    try:
-        return parent.call(host.solve, task.payload, task.limits)
-    except WorkerDied as error:
-        release()
-        return Outcome(Ending.CRASH, f"its parent was lost: {error}", None, time.perf_counter() - started)
+            _parents[key] = Unavailable(str(error))
+    return _parents[key]
 
 
 def release() -> None:
     """End this process's warm parent, and all that it started."""
     while _parents:
-        if isinstance(parent := _parents.popitem()[1], Worker):
+        if isinstance(parent := _parents.popitem()[1], _Parent):
             parent.close()
-            if parent.process.returncode != os.EX_OK:
-                processes.kill_session(parent.process.pid)

@@ -10,7 +10,7 @@ from collections.abc import Callable, Generator, Sequence
 from importlib.metadata import version
 from typing import Any, TypeVar
 
-from rcbench.harness.worker import Worker, WorkerDied
+from rcbench.harness.worker import HarnessFault, Worker, WorkerDied
 from rcbench.model.errors import InputError, RcbenchError
 
 T = TypeVar("T")
@@ -49,7 +49,7 @@ def map_on_cluster(
             except RcbenchError:
                 raise
             except Exception as error:
-                raise RcbenchError(
+                raise HarnessFault(
                     f"the cluster at {address} failed ({error!r}); check that it is still running, "
                     "and that the scheduler and every worker have rcbench installed"
                 ) from error
@@ -84,7 +84,7 @@ def _release() -> str:
 def _run_task(request: bytes, release: str) -> bytes:
     """Each of Dask's threads has a process of its own, as python-flint's precision is process-wide."""
     if release != _release():
-        raise RcbenchError(f"a Dask worker has rcbench {_release()}, but this is rcbench {release}")
+        raise HarnessFault(f"a Dask worker has rcbench {_release()}, but this is rcbench {release}")
     if hasattr(_thread, "worker"):
         with contextlib.suppress(WorkerDied):
             return _thread.worker.call(_apply, request)

@@ -13,7 +13,10 @@ _FILE = re.compile(r".*?\.(py:\w+|toml)(?=,|$)", re.IGNORECASE | re.DOTALL)
 def split_word(word: str) -> tuple[str, dict[str, str]]:
     """The solver, and its options as text. The last value of an option counts."""
     file = _FILE.match(word)
-    head = file[0] if file else word if word.lower().endswith(".py") else word.partition(",")[0]
+    if file and not (file[1].lower() == "toml" and _OPTION_START.search(file[0])):
+        head = file[0]
+    else:  # Even where an option's value is the name of a file.
+        head = word if word.lower().endswith(".py") and "=" not in word else word.partition(",")[0]
     stray, *settings = _OPTION_START.split(word[len(head) :])
     if stray:
         raise InputError(f"{word}: write a solver's options as {head},KEY=VALUE")

@@ -14,7 +14,7 @@ from types import UnionType
 from typing import Any, NamedTuple, get_args, get_origin
 
 from rcbench.formats.text import located
-from rcbench.harness.naming import option_text
+from rcbench.harness.naming import join_word, option_text
 from rcbench.model.errors import InputError
 from rcbench.model.rational import shorten
 
@@ -77,6 +77,9 @@ class Result:
     f_kind: str
     g_kind: str | None = None
     optimum: float | None = None
+    truth: str = ""
+    enclosure: list[float | str | None] | None = None
+    traits: dict[str, str] | None = None
     solver: str
     version: str
     program: dict[str, Any] | None = None
@@ -118,6 +121,22 @@ class Result:
     @property
     def key(self) -> Key:
         return Key(self.sha256, self.setup, self.repeat)
+
+    @property
+    def word(self) -> str:
+        """What `--solver` takes to name this solver again."""
+        return join_word(self.program_path or self.solver, self.options)
+
+    @property
+    def is_void(self) -> bool:
+        """Whether this records the loss of one of our own processes, as the first release did."""
+        return self.ending == Ending.CRASH and self.reason.startswith("its parent was lost")
+
+    def gives_way_to(self, other: "Result") -> bool:
+        """Whether a result with the same key replaces this one: a real run, or one judged by a full truth."""
+        return (self.is_void and not other.is_void) or (
+            self.truth == "undecided" != other.truth and not other.is_void
+        )
 
     def answer_text(self) -> str:
         """The solver's claims as a Solution file."""

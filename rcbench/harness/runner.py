@@ -1,32 +1,28 @@
 """A batch of runs: what is still to do, and each answer judged and stored as it arrives."""
 
+import os
 import secrets
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
 
-from rcbench.formats.answers.solution import json_number
-from rcbench.formats.files import load, save
+from rcbench.formats.files import load, save, truth_path
 from rcbench.formats.own.instance import sha256
-from rcbench.formats.text import write_file
-from rcbench.harness.attempt import Task, Unavailable, attempt, payload_of, release
+from rcbench.formats.text import located, write_file
+from rcbench.harness.attempt import Task, Unavailable, attempt, release
 from rcbench.harness.naming import option_text
-from rcbench.harness.outcome import Contestant, Outcome
+from rcbench.harness.outcome import Contestant
 from rcbench.harness.pool import map_tasks
-from rcbench.harness.results import DISPUTED, MAX_LIMIT, Ending, Key, Result, Setup, program_text
+from rcbench.harness.record import Instance, judged, result_of
+from rcbench.harness.results import DISPUTED, MAX_LIMIT, Key, Result, Setup, program_text
 from rcbench.harness.store import Store
-from rcbench.judge import TIERS, judge
-from rcbench.model.errors import InputError, Undecided
+from rcbench.judge import TIERS
+from rcbench.judge.rules import checked_facts
+from rcbench.model.errors import InputError
 from rcbench.model.problem import Problem
 from rcbench.model.solver import Limits
 from rcbench.model.truth import Truth, TruthStatus
-from rcbench.truth.verify import truth_for
-
-#: A solver that stops at the limit answers just after it. One that answers later did not solve in time.
-_LATE_FACTOR, _LATE_SECONDS = 1.05, 0.25
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,14 +51,6 @@ class Settings:
         return Setup(contestant.name, contestant.version, program, *settings, options, source)
 
 
-@dataclass(frozen=True)
-class _Instance:
-    path: Path
-    problem: Problem
-    truth: Truth
-    payload: bytes
-
-
 class Batch:
     """Every contestant on every instance that is added, but for the runs that the store already holds."""
 
@@ -76,20 +64,25 @@ class Batch:
                 raise InputError(
                     f"{contestant.program.path}: give it another name or version than {first.path}"
                 )
-        self._instances: dict[str, _Instance] = {}
+        self._instances: dict[str, Instance] = {}
         #: Every run asked for, in the order of the input.
         self.keys: dict[Key, None] = {}
 
-    def add(self, path: Path) -> None:
-        """Raises RcbenchError where the file is bad, or no answer to it could be judged."""
+    def add(self, path: Path, find_truth: Callable[[Path, Problem], Truth]) -> None:
+        """Raises RcbenchError where the file or its truth is bad. The truth is sought only if needed."""
         problem = load(path)
         checksum, repeats = sha256(problem), range(1, self._settings.repeats + 1)
         keys = [Key(checksum, setup, repeat) for setup in self._contestants for repeat in repeats]
-        if checksum not in self._instances and any(key not in self._store.results for key in keys):
-            truth = truth_for(path, problem)
-            if truth.status == TruthStatus.UNDECIDED:
-                raise Undecided(f"{path}: left out, as its truth is undecided: {truth.reason}")
-            self._instances[checksum] = _Instance(path, problem, truth, payload_of(problem))
+        stored = [self._store.results[key] for key in keys if key in self._store.results]
+        unsettled = [result for result in stored if result.truth == TruthStatus.UNDECIDED]
+        needed = len(stored) < len(keys) or (unsettled and os.path.exists(truth_path(path)))
+        if needed and checksum not in self._instances:
+            truth = find_truth(path, problem)
+            with located(truth_path(path)):
+                checked_facts(problem, truth)
+            self._instances[checksum] = instance = Instance(path, problem, truth)
+            for result in unsettled if truth.status != TruthStatus.UNDECIDED else ():
+                self._record(judged(result, instance))
         self.keys.update(dict.fromkeys(keys))
 
     def pending(self) -> list[Key]:
@@ -111,85 +104,25 @@ class Batch:
             with closing(map_tasks(attempt, tasks, jobs=jobs, scheduler=scheduler)) as outcomes:
                 for index, outcome in outcomes:
                     key = keys[index]
-                    yield key, outcome if isinstance(outcome, Unavailable) else self._record(key, outcome)
+                    if isinstance(outcome, Unavailable):
+                        yield key, outcome
+                    else:
+                        contestant, instance = self._contestants[key.setup], self._instances[key.sha256]
+                        yield key, self._record(result_of(key, contestant, instance, outcome))
         finally:
             release()
 
-    def _record(self, key: Key, outcome: Outcome) -> Result:
-        instance = self._instances[key.sha256]
-        result = _result(key, self._contestants[key.setup], instance, outcome)
+    def path_of(self, key: Key) -> Path:
+        return self._instances[key.sha256].path
+
+    def _record(self, result: Result) -> Result:
         if result.verdict in DISPUTED:
             # The evidence comes first, so that no stored result lacks it.
-            problem_file, answer_file = result.evidence(self._store.file)
+            instance, (problem_file, answer_file) = (
+                self._instances[result.sha256],
+                result.evidence(self._store.file),
+            )
             save(instance.problem, problem_file, truth=instance.truth, overwrite=True)
             write_file(answer_file, result.answer_text() + "\n", overwrite=True)
         self._store.add(result)
         return result
-
-
-def _result(key: Key, contestant: Contestant, instance: _Instance, outcome: Outcome) -> Result:
-    problem, setup = instance.problem, key.setup
-    # Charging processor time too leaves nothing to gain from a second thread.
-    seconds = max(outcome.wall_seconds, outcome.cpu_seconds)
-    verdict, reason, claimed_optimal = _verdict(instance, outcome, setup, seconds)
-    return Result(
-        instance=problem.name,
-        sha256=key.sha256,
-        path=_valid(str(instance.path)),
-        n=problem.n,
-        f_kind=problem.f.kind,
-        g_kind=problem.g.kind if problem.g else None,
-        optimum=instance.truth.objective,
-        solver=setup.solver,
-        version=setup.version,
-        program=contestant.program.settings() if contestant.program else None,
-        program_path=contestant.path and _valid(contestant.path),
-        options=contestant.options or None,
-        source=setup.source,
-        time_limit=setup.time_limit,
-        memory_limit=setup.memory_limit,
-        tier=setup.tier,
-        repeat=key.repeat,
-        verdict=verdict,
-        reason=_valid(reason),
-        claimed_optimal=claimed_optimal,
-        ending=outcome.ending.value,
-        seconds=round(seconds, 6),
-        wall_seconds=round(outcome.wall_seconds, 6),
-        cpu_seconds=round(outcome.cpu_seconds, 6),
-        megabytes=round(outcome.megabytes, 1),
-        output="" if verdict == "solved" else outcome.output,
-        machine=outcome.machine,
-        software=outcome.software,
-        finished=datetime.now(UTC).isoformat(timespec="seconds"),
-        **_claims(outcome),
-    )
-
-
-def _verdict(instance: _Instance, outcome: Outcome, setup: Setup, seconds: float) -> tuple[str, str, bool]:
-    if outcome.solution is None:
-        verdicts = {Ending.TIMEOUT: "unsolved", Ending.UNSUPPORTED: "unsupported"}
-        return verdicts.get(outcome.ending, "error"), outcome.reason, False
-    judged = judge(instance.problem, outcome.solution, truth=instance.truth, tier=setup.tier)
-    verdict, reason = judged.verdict.value, judged.reason
-    if verdict == "solved" and seconds > setup.time_limit * _LATE_FACTOR + _LATE_SECONDS:
-        verdict, reason = "unsolved", f"answered after the time limit, at {seconds:.2f} s; {reason}"
-    return verdict, reason, bool(judged.claimed_optimal)
-
-
-def _claims(outcome: Outcome) -> dict[str, Any]:
-    if (solution := outcome.solution) is None:
-        return {}
-    return {
-        "status": solution.status.value,
-        "objective": json_number(solution.objective),
-        "lower_bound": json_number(solution.lower_bound),
-        "x": None if solution.x is None else list(map(json_number, solution.x)),
-        "message": _valid(solution.message),
-        "work": dict(solution.work),
-    }
-
-
-def _valid(text: str) -> str:
-    """Text with no lone surrogate, on which other readers of JSON would stop."""
-    return text.encode(errors="replace").decode()

@@ -19,6 +19,7 @@ class Store:
         self.results: dict[Key, Result] = {}
         self._complain = complain
         self._offset = self._lines = 0
+        self._has_results = False
         if os.path.exists(file):
             self.refresh()
 
@@ -31,11 +32,15 @@ class Store:
         """Append the result, unless another run has stored its key in the meantime."""
         with self._locked() as stream:
             self._catch_up(stream)
-            if result.key not in self.results:
+            if self._is_new(result):
                 stream.write(line := write_line(result))
                 self._offset += len(line)
                 self._lines += 1
-                self.results[result.key] = result
+                self.results[result.key], self._has_results = result, True
+
+    def _is_new(self, result: Result) -> bool:
+        stored = self.results.get(result.key)
+        return not result.is_void and (stored is None or stored.gives_way_to(result))
 
     @contextmanager
     def _locked(self) -> Iterator[BinaryIO]:
@@ -55,15 +60,16 @@ class Store:
         for line in stream:
             try:
                 if line.strip():
-                    result = read_line(line)
-                    self.results.setdefault(result.key, result)
+                    result, self._has_results = read_line(line), True
+                    if self._is_new(result):
+                        self.results[result.key] = result
             except InputError as error:
                 if torn := is_torn(line):
                     break
                 faults.append(InputError(f"{self.file}: line {self._lines + 1}: {error}"))
             self._offset += len(line)
             self._lines += 1
-        if faults and not self.results:
+        if faults and not self._has_results:
             raise InputError(f"{faults[0]}; choose another place for --out")
         for fault in faults:
             self._complain(fault)

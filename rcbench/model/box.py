@@ -1,14 +1,14 @@
-"""Finite bounds that hold on all of D, for solvers that need them. Doubles only propose multipliers."""
+"""Finite bounds that hold on all of D, for solvers that need them."""
 
 import copy
 import math
 
-import numpy as np
 from flint import fmpq
 
+from rcbench.model.lp import Region
 from rcbench.model.memo import while_alive
 from rcbench.model.problem import Problem
-from rcbench.model.rational import ONE, ZERO, from_float, nonzeros, to_float
+from rcbench.model.rational import ONE, ZERO, nonzeros, to_float, unit
 
 #: a.x <= b, with a as its (index, entry) pairs.
 _Row = tuple[list[tuple[int, fmpq]], fmpq]
@@ -29,7 +29,6 @@ def _boxed(problem: Problem) -> Problem | None:
     rows: list[_Row] = list(zip(map(nonzeros, problem.A_ub), problem.b_ub))
     for terms, b in zip(map(nonzeros, problem.A_eq), problem.b_eq):
         rows += [(terms, b), ([(j, -a) for j, a in terms], -b)]
-    rows = [row for row in rows if row[0]]
     caps: _Caps = {
         (j, side): side * bound
         for j, pair in enumerate(problem.bounds)
@@ -38,10 +37,10 @@ def _boxed(problem: Problem) -> Problem | None:
     }
     while found := _implied_by_single_rows(rows, caps):
         caps |= found
-    if len(caps) < 2 * problem.n:
-        caps |= _implied_by_multipliers(rows, caps, problem.n)
-    if len(caps) < 2 * problem.n:
-        return None
+    if missing := [(j, side) for j in range(problem.n) for side in _SIDES if (j, side) not in caps]:
+        if (extremes := _extremes(problem, missing)) is None:
+            return None
+        caps |= extremes
     bounds = tuple(_filled(pair, -caps[j, -1], caps[j, 1]) for j, pair in enumerate(problem.bounds))
     if any(math.isinf(to_float(bound)) for pair in bounds for bound in pair):
         return None
@@ -66,73 +65,16 @@ def _implied_by_single_rows(rows: list[_Row], caps: _Caps) -> _Caps:
     return found
 
 
-def _implied_by_multipliers(rows: list[_Row], caps: _Caps, n: int) -> _Caps:
-    """All the missing bounds, or none.
-
-    Multipliers y >= 0 give side * x_j <= y.b + r.x on D, where r is what y'A misses of side * e_j. So
-    M = max |x_j| has M <= B + rho M, with B the largest cap or y.b, and rho the largest |r|_1.
-    """
-    rows = [*rows, *(([(j, fmpq(side))], cap) for (j, side), cap in caps.items())]
-    missing = [(j, side) for j in range(n) for side in _SIDES if (j, side) not in caps]
-    # In units in which each column's largest entry is 1, an LP's tolerances suit every variable.
-    sizes = [ZERO] * n
-    for terms, _ in rows:
-        for j, a in terms if len(terms) > 1 else ():
-            sizes[j] = max(sizes[j], abs(a))
-    sizes = [size or ONE for size in sizes]
-    rows = [_normalised([(j, a / sizes[j]) for j, a in terms], b) for terms, b in rows]
-    if not rows or (proposed := _multipliers(rows, missing, n)) is None:
-        return {}
-    proved = {}
-    for (j, side), multipliers in zip(missing, proposed):
-        residual, cap = {j: fmpq(side)}, ZERO
-        for i, y in multipliers:
-            cap += y * rows[i][1]
-            for k, a in rows[i][0]:
-                residual[k] = residual.get(k, ZERO) - y * a
-        proved[j, side] = cap, sum(map(abs, residual.values()), ZERO)
-    if (rho := max(miss for _, miss in proved.values())) >= 1:
-        return {}
-    known = [cap * sizes[j] for (j, _), cap in caps.items()]
-    largest = max(ZERO, *known, *(cap for cap, _ in proved.values())) / (1 - rho)
-    return {(j, side): (cap + miss * largest) / sizes[j] for (j, side), (cap, miss) in proved.items()}
-
-
-def _normalised(terms: list[tuple[int, fmpq]], b: fmpq) -> _Row:
-    size = max(abs(a) for _, a in terms)
-    return [(j, a / size) for j, a in terms], b / size
-
-
-def _multipliers(
-    rows: list[_Row], targets: list[tuple[int, int]], n: int
-) -> list[list[tuple[int, fmpq]]] | None:
-    """For each target, the rows' positive multipliers in the LP that maximises side * x_j."""
-    import highspy
-
-    lp, sides = highspy.Highs(), np.array([to_float(b) for _, b in rows]).clip(-1e19, 1e19)
-    lp.setOptionValue("output_flag", False)
-    lp.setOptionValue("presolve", "off")
-    lp.addVars(n, np.full(n, -np.inf), np.full(n, np.inf))
-    for (terms, _), b in zip(rows, sides):
-        columns, entries = np.array([j for j, _ in terms]), np.array([to_float(a) for _, a in terms])
-        lp.addRow(-np.inf, b, len(terms), columns, entries)
-    found = []
-    try:
-        for j, side in targets:
-            lp.changeColCost(j, -side)
-            lp.run()
-            if lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-                # Multipliers hold for any sides, and these leave the LP neither empty nor badly scaled.
-                for i in range(len(rows)):
-                    lp.changeRowBounds(i, -np.inf, 1.0)
-                lp.run()
-            if lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-                return None
-            y = -np.array(lp.getSolution().row_dual)
-            found.append([(int(i), from_float(y[i])) for i in np.flatnonzero(y > 0)])
-            lp.changeColCost(j, 0)
-    finally:
-        lp.resetGlobalScheduler(True)  # A process that is about to fork must keep no threads.
+def _extremes(problem: Problem, missing: list[tuple[int, int]]) -> _Caps | None:
+    """The exact extent of D on each of these sides, or None where one is infinite."""
+    region = Region(problem.A_ub, problem.b_ub, problem.A_eq, problem.b_eq, problem.bounds)
+    found: _Caps = {}
+    for j, side in missing:
+        if (lowest := region.lowest(unit(problem.n, j, -side))) is None:
+            return dict.fromkeys(missing, ONE)  # D is empty, so any bounds hold.
+        if lowest.value is None:
+            return None
+        found[j, side] = -lowest.value
     return found
 
 

@@ -18,7 +18,9 @@ _FIRST_KINDS = {
     "f": ("linear", "quadratic", "min_affine", "power"),
     "g": ("linear", "quadratic", "max_affine", "norm", "power"),
 }
-_SWITCHES = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}  # fmt: skip
+_SWITCHES = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(
+    ("false", "no", "off", "0"), False
+)
 _TYPE_WORDS = {bool: "true or false", int: "a whole number", float: "a finite number", str: "text"}
 
 

@@ -9,6 +9,7 @@ import json
 import math
 import os
 import signal
+import subprocess
 import sys
 import time
 from pathlib import Path
@@ -72,6 +73,15 @@ answering("not_a_solution", {"status": "optimal"})
 answering("picky", RIGHT, g_kinds=["linear"])
 answering("absent", RIGHT, prepare=not_installed)
 answering("brittle", RIGHT, prepare=os.abort)
+
+
+@contestant
+def leaves_a_daemon(problem, limits):
+    daemon = subprocess.Popen(["sleep", "300"], start_new_session=True)
+    Path(os.environ["CONTESTANT_FOLDER"], f"daemon-of-{os.getpid()}").write_text(str(daemon.pid))
+    leave_mark("started")
+    wait_at_gate()
+    return Solution("optimal", x=(ROOT2, 0))
 
 
 @contestant

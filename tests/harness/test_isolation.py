@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 
+import psutil
 import pytest
 
 from tests.harness.arena import wait_until
@@ -69,10 +70,28 @@ def test_a_solver_past_its_time_is_killed(arena):
     assert len(results["floods_for_ever"]["output"]) <= 2000
 
 
-def test_a_solver_that_kills_its_parent_fails_alone(arena):
-    arena.command("run", arena.suite(2), "--solver", "kills_parent")
-    assert [result["verdict"] for result in arena.stored()] == ["error", "error"]
+def test_a_run_that_loses_its_parent_twice_is_no_result_and_stops_no_other(arena):
+    done = arena.command("run", arena.suite(), "--solver", "kills_parent", "--solver", "honest")
+    assert (done.returncode, "will try it again" in done.stderr) == (3, True)
+    assert [result["solver"] for result in arena.stored()] == ["honest"]
     wait_until(lambda: not arena.processes())
+
+
+@pytest.mark.parametrize(("jobs", "generation"), [(1, 1), (1, 2), (2, 3)])
+def test_a_killed_helper_takes_the_solvers_children_with_it_and_the_run_is_made_again(
+    arena, jobs, generation
+):
+    run = arena.start("run", arena.suite(jobs), "--solver", "leaves_a_daemon", "--jobs", jobs)
+    wait_until(lambda: len(arena.marks("started")) == jobs)
+    solver = psutil.Process(arena.marks("started")[0])
+    daemon = psutil.Process(int((arena.folder / f"daemon-of-{solver.pid}").read_text()))
+    solver.parents()[generation - 1].kill()
+    wait_until(lambda: len(arena.marks("started")) == jobs + 1 and daemon not in arena.processes())
+    arena.open_gate()
+    assert run.wait(timeout=120) == 0
+    assert [result["verdict"] for result in arena.stored()] == ["solved"] * jobs
+    wait_until(lambda: not arena.processes())
+    assert list((arena.folder / "tmp").iterdir()) == []
 
 
 def test_a_solver_is_prepared_once_and_sees_only_the_problem(arena):
@@ -106,8 +125,11 @@ def test_nothing_outlives_a_stopped_run(arena, stop, jobs):
     )
     wait_until(lambda: len(arena.marks("started")) == jobs)
     os.killpg(process.pid, stop)
-    assert b"Traceback" not in process.communicate(timeout=120)[1]
-    assert process.returncode != 0
+    said = process.communicate(timeout=120)[1]
+    assert b"Traceback" not in said
+    assert (process.returncode, b"again to resume" in said) == (
+        (130, True) if stop == signal.SIGINT else (-9, False)
+    )
     wait_until(lambda: not arena.processes())
     assert arena.stored() == []
     assert list((arena.folder / "tmp").iterdir()) == []

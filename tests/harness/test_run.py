@@ -1,9 +1,13 @@
 import csv
+import dataclasses
 import json
 import shutil
 
 import pytest
+from flint import fmpq
 
+import rcbench
+from rcbench.model.truth import TruthStatus
 from tests.harness.arena import wait_until
 from tests.support import HARD, json_lines
 
@@ -96,3 +100,27 @@ def test_the_reported_commands_reproduce_a_wrong_answer(arena):
     done = arena.shell(line)
     assert (done.returncode, reason in done.stdout) == (1, True)
     assert not (arena.folder / "hit").exists()
+
+
+def test_an_undecided_instance_is_used_and_judged_again_once_it_is_proved(arena):
+    problem = dataclasses.replace(rcbench.load(HARD / "irrational.json"), name="problem")
+    truth = rcbench.certify(problem)
+    bounds = {"status": TruthStatus.UNDECIDED, "reason": "time", "objective": None, "exact": None}
+    undecided = dataclasses.replace(truth, enclosure=(fmpq(1), truth.enclosure[1]), **bounds)
+    rcbench.save(problem, arena.folder / "disc.json", truth=undecided)
+    words = ("run", "disc.json", "--solver", "gated", "--solver", "false_bound", "--json")
+    done = arena.command(*words)
+    assert (done.returncode, "bounds proved so far, 1 to 1.414213562" in done.stderr) == (0, True)
+    assert [(line["instance"], line["verdict"]) for line in json_lines(done)] == [
+        ("disc", "unsolved"),
+        ("disc", "wrong"),
+    ]
+    rcbench.save(problem, arena.folder / "disc.json", truth=truth, overwrite=True)
+    assert [line["verdict"] for line in json_lines(arena.command(*words))] == ["solved", "wrong"]
+    assert len(arena.marks("started")) == 1
+
+
+def test_the_proof_is_announced_and_has_its_own_time_limit(arena):
+    done = arena.command("run", arena.suite(), "--solver", "honest", "--proof-time-limit", 1e-9, "--json")
+    assert "proving its truth, for at most 1e-09 s" in done.stderr
+    assert [(line["truth"], line["verdict"]) for line in json_lines(done)] == [("undecided", "unsolved")]

@@ -83,3 +83,11 @@ def test_keys_of_a_later_release_are_passed_over():
 def test_a_bad_value_is_named(change):
     with pytest.raises(InputError, match=f"^{next(iter(change))} cannot be"):
         read_line(json.dumps(json.loads(write_line(result())) | change).encode())
+
+
+def test_a_stored_loss_of_our_own_process_is_run_again(tmp_path):
+    lost = result(verdict="error", ending="crash", reason="its parent was lost: a worker process exited")
+    store = Store(write(tmp_path / "r.jsonl", [lost]), pytest.fail)
+    assert store.results == {}
+    store.add(result())
+    assert list(Store(store.file, pytest.fail).results.values()) == [result()]
