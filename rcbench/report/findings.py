@@ -15,6 +15,7 @@ class Finding:
     """`check` judges the stored answer again, and `rerun` runs the solver again."""
 
     label: str
+    instance: str
     result: Result
     check: str
     rerun: str
@@ -26,7 +27,14 @@ def findings(comparison: Comparison, files: Mapping[int, Path]) -> list[Finding]
     for entrant in comparison.entrants:
         for result in entrant.runs:
             if result.verdict in (*DISPUTED, "error"):
-                found.append(Finding(entrant.label, result, *_commands(result, files[id(result)])))
+                found.append(
+                    Finding(
+                        entrant.label,
+                        comparison.names[result.sha256],
+                        result,
+                        *_commands(result, files[id(result)]),
+                    )
+                )
     return sorted(found, key=lambda finding: WORST_FIRST.index(finding.result.verdict))
 
 
@@ -55,7 +63,7 @@ def _commands(result: Result, file: Path) -> tuple[str, str]:
         "run",
         instance,
         "--solver",
-        result.program_path or result.solver,
+        result.word,
         *limits,
         *tier,
         "--json",

@@ -11,16 +11,18 @@ from typing import Any
 import jinja2
 
 from rcbench.harness.results import Result
+from rcbench.report.changes import Changes
 from rcbench.report.charts import profile_chart, size_chart
 from rcbench.report.findings import Finding, distinct
+from rcbench.report.groups import groups
 from rcbench.report.summary import WORST_FIRST, Comparison
-from rcbench.report.tables import mean_note, standings
+from rcbench.report.tables import change_table, group_table, mean_note, standings
 
 #: How every page starts, by which a later call knows a file that it may refresh.
 PAGE_HEADER = '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta name="generator" content="rcbench report">\n'
 
 
-def page_text(comparison: Comparison, found: list[Finding]) -> str:
+def page_text(comparison: Comparison, found: list[Finding], compared: list[Changes]) -> str:
     assets = files("rcbench.report") / "assets"
     template, css, script = ((assets / f"page.{end}").read_text("utf-8") for end in ("html", "css", "js"))
     environment = jinja2.Environment(
@@ -34,6 +36,11 @@ def page_text(comparison: Comparison, found: list[Finding]) -> str:
         run_count=len(runs),
         disputed=[finding for finding in distinct(found) if finding.check],
         errors=[finding for finding in distinct(found) if not finding.check],
+        groups=groups(comparison),
+        group_table=group_table,
+        compared=compared,
+        change_table=change_table,
+        undecided=any(run.truth == "undecided" for run in runs),
         header=header,
         rows=rows,
         mean_note=mean_note(comparison),
@@ -79,11 +86,25 @@ def _fault(run: Result) -> str:
     return "" if run.verdict == "solved" else run.reason
 
 
+def _optimum(run: Result) -> float | str | None:
+    """The optimum, or what is proved in its place."""
+    if run.optimum is not None or not any(end is not None for end in run.enclosure or ()):
+        return run.truth or None if run.optimum is None else run.optimum
+    return " to ".join(f"{end:.6g}" if isinstance(end, float | int) else "?" for end in run.enclosure or ())
+
+
 def _run_table(comparison: Comparison) -> list[list[Any]]:
     """In the order of the columns in page.html. The browser draws one page of it at a time."""
-    columns = ("repeat", "verdict", "seconds", "status", "objective", "optimum")
+    columns = ("repeat", "verdict", "seconds", "status", "objective")
     rows = [
-        [run.instance, run.n, entrant.label, *(getattr(run, name) for name in columns), _fault(run)]
+        [
+            comparison.names[run.sha256],
+            run.n,
+            entrant.label,
+            *(getattr(run, name) for name in columns),
+            _optimum(run),
+            _fault(run),
+        ]
         for entrant in comparison.entrants
         for run in entrant.runs
     ]

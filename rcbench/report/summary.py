@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import median
 
-from rcbench.harness.results import VERDICTS, Result, Setup
+from rcbench.harness.results import VERDICTS, Key, Result, Setup
 from rcbench.report.statistics import shifted_geometric_mean
 
 DEFAULT_SHIFT = 1.0
@@ -18,6 +18,7 @@ _DIFFERENCES: dict[str, Callable[[Setup], str]] = {
     "program": lambda setup: (
         f"command {hashlib.sha256(setup.program.encode()).hexdigest()[:6]}" if setup.program else "installed"
     ),
+    "source": lambda setup: f"file {setup.source[:6]}",
     "time_limit": lambda setup: f"{setup.time_limit:.15g} s",
     "memory_limit": lambda setup: f"{setup.memory_limit:.15g} MB",
     "tier": lambda setup: setup.tier,
@@ -46,6 +47,8 @@ class Entrant:
     proved: int
     mean: float | None
     common_mean: float | None
+    #: When it was first run, and then its place in the input.
+    began: tuple[str, int]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +57,8 @@ class Comparison:
 
     entrants: list[Entrant]
     instances: list[str]
+    #: A name for each instance's checksum, which no other instance has.
+    names: dict[str, str]
     common: list[str]
     shift: float
     penalty: float
@@ -84,14 +89,39 @@ def compare(results: Sequence[Result], shift: float = DEFAULT_SHIFT) -> Comparis
             proved=sum(score.proved for score in own.values()),
             mean=shifted_geometric_mean(list(costs[setup].values()), shift),
             common_mean=shifted_geometric_mean([costs[setup][sha] for sha in common if costs[setup]], shift),
+            began=(min(run.finished for run in runs[setup]), place),
         )
-        for setup, own in scores.items()
+        for place, (setup, own) in enumerate(scores.items())
     ]
     entrants.sort(key=lambda entrant: (-entrant.counts["solved"], entrant.mean or 0, entrant.label))
     notes = _notes(results, entrants, len(instances), len(common))
     return Comparison(
-        entrants=entrants, instances=instances, common=common, shift=shift, penalty=penalty, notes=notes
+        entrants=entrants,
+        instances=instances,
+        names=_names(results),
+        common=common,
+        shift=shift,
+        penalty=penalty,
+        notes=notes,
     )
+
+
+def standing(results: Sequence[Result]) -> list[Result]:
+    """The results without those that another has replaced."""
+    alike: dict[Key, list[Result]] = defaultdict(list)
+    for result in results:
+        alike[result.key].append(result)
+    return [result for result in results if not any(map(result.gives_way_to, alike[result.key]))]
+
+
+def _names(results: Sequence[Result]) -> dict[str, str]:
+    """Instances that share a name go by their paths, and failing that by their checksums too."""
+    runs = {result.sha256: result for result in reversed(results)}
+    names = {sha: run.instance for sha, run in runs.items()}
+    for longer in (lambda run: run.path, lambda run: f"{run.instance} {run.sha256[:8]}"):
+        counts = Counter(names.values())
+        names = {sha: longer(runs[sha]) if counts[name] > 1 else name for sha, name in names.items()}
+    return names
 
 
 def _scores(runs: list[Result], penalty: float) -> dict[str, Score]:
@@ -113,11 +143,13 @@ def _score(repeats: list[Result], penalty: float) -> Score:
 def _label(setup: Setup, setups: list[Setup]) -> str:
     """The solver's name, with whatever tells it from its namesakes."""
     namesakes = [other for other in setups if other.solver == setup.solver]
-    marks = [
-        describe(setup)
-        for name, describe in _DIFFERENCES.items()
-        if len({getattr(other, name) for other in namesakes}) > 1
-    ]
+    differing = [name for name in _DIFFERENCES if len({getattr(other, name) for other in namesakes}) > 1]
+    if (
+        "source" in differing
+        and len({other.source for other in namesakes if other.version == setup.version}) == 1
+    ):
+        differing.remove("source")
+    marks = [_DIFFERENCES[name](setup) for name in differing] + [setup.options] * bool(setup.options)
     return f"{setup.solver} ({', '.join(marks)})" if marks else setup.solver
 
 
@@ -134,6 +166,11 @@ def _notes(results: Sequence[Result], entrants: list[Entrant], instances: int, c
             notes.append(f"The {words} differ: {', '.join(values)}.")
     if common < instances and len(entrants) > 1:
         notes.append(f"Not every solver ran every instance: they have {common} of {instances} in common.")
+    if undecided := len({result.sha256 for result in results if result.truth == "undecided"}):
+        notes.append(
+            f"The truth of {undecided} of {instances} instances is undecided. There an answer is wrong or "
+            "solved only where the bounds proved so far show it, and is otherwise unsolved."
+        )
     if any(len(entrant.runs) > len(entrant.scores) for entrant in entrants):
         notes.append("An instance with repeats takes their worst verdict and their median time.")
     return notes

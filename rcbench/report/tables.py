@@ -6,16 +6,18 @@ from collections.abc import Sequence
 from typing import Any
 
 from rcbench.harness.results import VERDICTS
+from rcbench.report.changes import Change
 from rcbench.report.findings import Finding
-from rcbench.report.summary import Comparison, Entrant
+from rcbench.report.groups import Group
+from rcbench.report.summary import Comparison, Entrant, Score
 
 _CSV_COLUMNS = (
     *("instance", "solver", "version", "repeat", "verdict", "reason", "claimed_optimal", "ending", "status"),
     *("seconds", "megabytes", "objective", "lower_bound", "optimum", "n", "f_kind", "g_kind"),
     *("time_limit", "memory_limit", "tier", "machine", "sha256"),
 )
-#: With the mark by which spreadsheets know UTF-8.
-CSV_HEADER = "\ufeff" + ",".join((*_CSV_COLUMNS, "label", "reproduce")) + "\r\n"
+#: How the tables of every release start, with the mark by which spreadsheets know UTF-8.
+CSV_HEADER = "\ufeff" + ",".join((*_CSV_COLUMNS, "label", "reproduce"))
 
 
 def seconds_text(seconds: float | None) -> str | None:
@@ -39,6 +41,39 @@ def standings(comparison: Comparison) -> tuple[list[str], list[list[object]]]:
     return (header, rows) if with_common else (header[:-1], [row[:-1] for row in rows])
 
 
+def group_table(groups: Sequence[Group]) -> tuple[list[str], list[list[object]]]:
+    rows: list[list[object]] = [
+        [
+            group.label,
+            group.verdict,
+            f"{len(group.runs)} of {group.among}",
+            group.description,
+            group.rules or None,
+        ]
+        for group in groups
+    ]
+    return ["solver", "verdict", "instances", "what they share", "faults"], rows
+
+
+def change_table(changes: Sequence[Change]) -> tuple[list[str], list[list[object]]]:
+    def cells(score: Score) -> tuple[str, str | None]:
+        return "proved" if score.proved else score.verdict, seconds_text(
+            score.cost if score.verdict == "solved" else None
+        )
+
+    rows: list[list[object]] = [
+        [
+            change.instance,
+            change.kind,
+            *cells(change.old),
+            *cells(change.new),
+            change.ratio and f"{change.ratio:.2f}",
+        ]
+        for change in changes
+    ]
+    return ["instance", "change", "old", "old s", "new", "new s", "ratio"], rows
+
+
 def mean_note(comparison: Comparison) -> str:
     return (
         f"Means are shifted geometric means of the seconds, with a shift of {comparison.shift:g} s. "
@@ -52,6 +87,7 @@ def entrant_entries(comparison: Comparison, entrant: Entrant) -> dict[str, Any]:
         "label": entrant.label,
         **entrant.setup._asdict(),
         "program": entrant.runs[0].program,
+        "options": entrant.runs[0].options or {},
         "runs": len(entrant.runs),
         "instances": len(entrant.scores),
         **entrant.counts,
@@ -71,9 +107,10 @@ def csv_text(comparison: Comparison, found: Sequence[Finding]) -> str:
     writer = csv.writer(text)
     for entrant in comparison.entrants:
         for run in entrant.runs:
-            row = [*(getattr(run, name) for name in _CSV_COLUMNS), entrant.label, commands.get(id(run))]
+            row = [comparison.names[run.sha256], *(getattr(run, name) for name in _CSV_COLUMNS[1:])]
+            row += [entrant.label, commands.get(id(run)), run.setup.options, run.rule, run.truth]
             writer.writerow([_inert(cell) if isinstance(cell, str) else cell for cell in row])
-    return CSV_HEADER + text.getvalue()
+    return f"{CSV_HEADER},options,rule,truth\r\n{text.getvalue()}"
 
 
 def _inert(text: str) -> str:
