@@ -4,9 +4,17 @@ import itertools
 import traceback
 from collections.abc import Callable, Sequence
 
-from rcbench.harness.solvers import solver_names
-
-from .trials import FAST, NODE_LIMITS, OTHER_NODE_LIMIT, ROUTES, WALKS, Proving, Solving, Trial
+from .trials import (
+    FAST,
+    NODE_LIMITS,
+    OTHER_NODE_LIMIT,
+    ROUTES,
+    WALKS,
+    Proving,
+    Solving,
+    Trial,
+    tracked_solvers,
+)
 from .workloads import SIZED, SUITES, WORKLOADS, fingerprint
 
 Table = dict[tuple[str, ...], dict[str, int]]
@@ -46,7 +54,7 @@ class _SolverCounts:
 
 # asv shares the result of one `setup_cache` among all that inherit it, so each class has its own.
 class Solvers(_SolverCounts):
-    params = (solver_names(), list(WORKLOADS))
+    params = (tracked_solvers(), list(WORKLOADS))
     version = fingerprint(WORKLOADS, (NODE_LIMITS, OTHER_NODE_LIMIT))
 
     def setup_cache(self) -> Table:

@@ -3,8 +3,6 @@
 from contextlib import suppress
 from typing import Any
 
-from rcbench.harness.solvers import solver_names
-
 from .trials import (
     NODE_LIMITS,
     OTHER_NODE_LIMIT,
@@ -15,6 +13,7 @@ from .trials import (
     Solving,
     Trial,
     TrialFailed,
+    tracked_solvers,
 )
 from .workloads import REGIONS, SIZED, SIZES, fingerprint, sized
 
@@ -32,7 +31,7 @@ class _Checked:
         # A part that cannot load fails in its own benchmarks, and must not take the others with it.
         with suppress(Exception):
             Proving("compiled-walk", "n4-bounded")
-        for name in solver_names():
+        for name in tracked_solvers():
             with suppress(Exception):
                 Solving(name, "n4-bounded")
 
@@ -63,7 +62,7 @@ class Truth(_Checked):
 
 
 class Solvers(_Checked):
-    param_names, params = ("solver", "n", "region"), (solver_names(), SIZES, REGIONS)
+    param_names, params = ("solver", "n", "region"), (tracked_solvers(), SIZES, REGIONS)
     version = fingerprint(SIZED, (NODE_LIMITS, OTHER_NODE_LIMIT))
 
     def setup(self, solver: str, n: int, region: str) -> None:

@@ -16,6 +16,8 @@ WALKS = ("plain-walk", "compiled-walk")
 ROUTES = (*WALKS, "cddlib")
 #: Their faults are not this project's, so only a rise in wrong answers counts against a commit.
 THIRD_PARTY = ("scip",)
+#: Thin adapters of optional packages, which would make the gate much longer and track nothing of ours.
+UNTRACKED = ("maingo", "ipopt")
 #: Quick enough to be run on whole suites.
 FAST = ("tuy-lp",)
 #: A node limit stops at the same place on every run, which a time limit cannot. A local start is a node.
@@ -23,6 +25,12 @@ NODE_LIMITS = {"tuy-lp": 20_000, "edges": 10_000, "scip": 200, "ccp": 3, "slsqp"
 OTHER_NODE_LIMIT = 2000
 #: Only a guard against a hang. A solve that lasts this many seconds yields no counts.
 PATIENCE = 60.0
+
+
+def tracked_solvers() -> list[str]:
+    from rcbench.harness.solvers import solver_names
+
+    return [name for name in solver_names() if name not in UNTRACKED]
 
 
 class TrialFailed(Exception):
