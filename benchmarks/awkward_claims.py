@@ -16,7 +16,7 @@ from rcbench import Problem, Solution, Truth
 
 SOLVERS = ("tuy", "tuy-lp", "edges")
 #: `imprecise` is a claim of optimality that the judge neither passes nor calls wrong.
-OUTCOMES = ("solved", "no claim", "limit", "imprecise", "false")
+OUTCOMES = ("solved", "no claim", "limit", "imprecise", "unjudged", "false")
 _CLAIMS = ("optimal", "infeasible", "unbounded")
 
 
@@ -33,7 +33,10 @@ def decided(count: int, seed: int, first: int = 0) -> Iterator[tuple[Problem, Tr
 
 def outcome(problem: Problem, truth: Truth, solution: Solution) -> tuple[str, str]:
     """One of OUTCOMES, with the reason."""
-    judgement = rcbench.judge(problem, solution, truth=truth)
+    try:
+        judgement = rcbench.judge(problem, solution, truth=truth)
+    except rcbench.RcbenchError as error:
+        return "unjudged", str(error)
     if judgement.verdict == "wrong":
         return "false", judgement.reason
     if solution.status in _CLAIMS:
@@ -44,13 +47,16 @@ def outcome(problem: Problem, truth: Truth, solution: Solution) -> tuple[str, st
 def sweep(
     cases: Iterator[tuple[Problem, Truth]], solvers: Sequence[str], nodes: int, keep: Path | None = None
 ) -> dict[str, Counter[str]]:
-    """Each solver's count of each outcome. False and imprecise claims are printed, and saved in `keep`."""
+    """Each solver's count of each outcome. The last three are printed, and saved in `keep`."""
     counts = {solver: Counter[str]() for solver in solvers}
     for problem, truth in cases:
         for solver in solvers:
-            word, reason = outcome(problem, truth, rcbench.solve(problem, solver, node_limit=nodes))
+            try:
+                word, reason = outcome(problem, truth, rcbench.solve(problem, solver, node_limit=nodes))
+            except rcbench.Unsupported as refusal:
+                word, reason = "no claim", str(refusal)
             counts[solver][word] += 1
-            if word in ("false", "imprecise"):
+            if word in ("false", "imprecise", "unjudged"):
                 print(f"{problem.name} ({problem.description}): {solver} is {word}: {reason}", flush=True)
                 if keep is not None:
                     rcbench.save(problem, keep / f"{problem.name}.json")

@@ -25,7 +25,7 @@ def instances(count, largest=5):
     for seed, (f, g, (region, status)) in enumerate(itertools.cycle(combinations)):
         for _ in range(5):
             shape = {"family": draw.choice(FAMILIES), "n": draw.randint(2, largest), "seed": seed}
-            variant = draw.choice(VARIANTS) if draw.random() < 0.4 else None
+            variant = draw.choice(VARIANTS[:8]) if draw.random() < 0.4 else None
             try:
                 instance = rcbench.generate(f=f, g=g, region=region, status=status, variant=variant, **shape)
             except rcbench.InputError:

@@ -24,7 +24,7 @@ def test_a_local_method_that_finds_no_point_does_not_claim_infeasibility(solver)
     assert (solution.status, solution.x) == ("limit", None)
 
 
-def test_slsqp_takes_a_large_problem_in_a_child_process():
+def test_slsqp_takes_a_large_problem_by_its_vertices():
     solution = rcbench.solve(Problem(f=Linear(np.arange(1, 121)), bounds=(1, 2)), "slsqp", node_limit=1)
     assert solution.objective == pytest.approx(120 * 121 / 2)
 

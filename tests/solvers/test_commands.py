@@ -46,7 +46,7 @@ def test_a_limit_is_not_a_failure():
 
 
 @pytest.mark.parametrize(
-    ("option", "cause"), [(("--solver", "tui"), "installed: "), (("--time-limit", "0"), "positive number")]
+    ("option", "cause"), [(("--solver", "tui"), "one of ccp"), (("--time-limit", "0"), "positive number")]
 )
 def test_a_bad_option_is_named(option, cause):
     done = rcbench_command("solve", HARD / "cone.json", *option)

@@ -18,6 +18,7 @@ _ROW = 1e5
 #: The same for all the coefficients of a function, which hold squares of lengths, and for its curvatures.
 _FUNCTION, _CURVATURES = 1e8, 1e6
 _POWER = 4
+_CONSTANT = 1e3
 #: Products of a few coefficients must stay far from overflow.
 _LARGEST = 1e30
 
@@ -27,7 +28,16 @@ def awkwardness(D: FloatRegion, f: object, g: object) -> str | None:
     for letter, function in (("f", f), ("g", g)):
         if isinstance(function, Function) and (fault := _function_fault(function)):
             return f"{letter} has {fault}"
+    if isinstance(f, Function) and _is_nearly_constant(f):
+        return "f has a constant that is large beside its slopes"
     return _region_fault(D)
+
+
+def _is_nearly_constant(f: Function) -> bool:
+    """A gap that is a share of such an f could be all that it varies by."""
+    data = vars(f.floats)
+    slope = max(np.abs(data[name]).max() for name in ("Q", "A", "w", "c") if name in data)
+    return bool(0 < _CONSTANT * slope < abs(data["k"] if "k" in data else data["b"].min()))
 
 
 def _region_fault(D: FloatRegion) -> str | None:

@@ -8,14 +8,15 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from rcbench.model.errors import Undecided
 from rcbench.model.problem import Problem
-from rcbench.model.rational import Floats
+from rcbench.model.rational import Floats, from_float
 from rcbench.model.solution import Solution, Status
 from rcbench.model.solver import Limits
 from rcbench_solvers.common.budget import Budget, LimitReached
-from rcbench_solvers.common.tolerances import FEASIBLE
+from rcbench_solvers.common.tolerances import FEASIBLE, ZERO
 from rcbench_solvers.exact.corner import ExactCorner
-from rcbench_solvers.exact.curve import doubles
+from rcbench_solvers.exact.curve import ExactCurve, double, doubles
 from rcbench_solvers.exact.scaling import awkwardness
 from rcbench_solvers.warm_lp import WarmLP, unit_rows
 
@@ -34,7 +35,7 @@ class Multistart:
         self.work = Counter(nodes=0)
         self.x: Floats | None = None
         self.value = math.inf
-        self._lp = WarmLP(D)
+        self._lp, self._awkward = WarmLP(D), awkwardness(D, problem.f, problem.g)
 
     def lp(
         self, costs: Floats, centre: Floats, reach: float, cut: tuple[Floats, float] | None = None
@@ -58,9 +59,26 @@ class Multistart:
             and (misses <= min(allowed, 1000 * FEASIBLE)).all()
             and (g is None or g(x) >= -FEASIBLE * min(float(np.abs(g.gradient(x)) @ np.abs(x)), 1000))
         )
-        if feasible and -math.inf < (value := self.problem.f(x)) < self.value:
+        value = self.problem.f(x) if feasible else math.inf
+        if feasible and self._awkward:
+            value = self._exact_value(x)
+        if -math.inf < value < self.value:
             self.x, self.value = x, value
-        return feasible
+        return value < math.inf
+
+    def _exact_value(self, x: Floats) -> float:
+        """f, or infinity at an infeasible point, where cancellation in doubles could hide either."""
+        point, D, g = tuple(map(from_float, x)), self.problem.floats, self.problem.g
+        A, b = np.vstack([D.A_ub, D.A_eq, -D.A_eq]), np.concatenate([D.b_ub, D.b_eq, -D.b_eq])
+        if (A @ x - b > FEASIBLE * np.abs(b) + ZERO * (np.abs(A) @ np.abs(x))).any():
+            return math.inf
+        try:
+            slip = 0.0 if g is None else FEASIBLE * min(float(np.abs(g.gradient(x)) @ np.abs(x)), 1000)
+            if g is not None and ExactCurve(g, convex=True).value(point) < -slip:
+                return math.inf
+            return double(ExactCurve(self.problem.f, convex=False).value(point))
+        except Undecided:
+            return math.inf
 
     def _starts(self, base: Floats) -> Iterator[tuple[Floats, float]]:
         """Vertices for seeded random costs, each with how far to look where D is unbounded."""

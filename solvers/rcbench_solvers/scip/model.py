@@ -12,13 +12,15 @@ from rcbench.model.errors import InputError
 from rcbench.model.kinds import Function
 from rcbench.model.problem import Problem
 from rcbench.model.rational import Floats
-from rcbench.model.solver import OptionValue
+from rcbench.model.solver import OptionValue, Unsupported
 from rcbench_solvers.common.budget import Budget
 from rcbench_solvers.exact.scaling import awkwardness
 from rcbench_solvers.warm_lp import WarmLP
 
 Options = Mapping[str, OptionValue]
 
+#: SCIP's own numerics/infinity.
+INFINITY = 1e20
 #: A range from an LP is widened by this share of its terms, which is HiGHS's tolerance.
 _MARGIN = 1e-7
 #: From this many variables on, a dense Q of low rank is written as a sum of squares.
@@ -73,6 +75,8 @@ class Formulation:
 
     def _affine(self, row: Floats, constant: float = 0.0) -> Any:
         self.budget.check()
+        if np.abs(row).max() >= INFINITY:
+            raise Unsupported(f"a coefficient of {np.abs(row).max():g} is infinite to SCIP")
         return quicksum(float(row[j]) * self.x[j] for j in np.flatnonzero(row)) + float(constant)
 
     def _outside_hole(self, g: Function) -> None:

@@ -14,7 +14,7 @@ from rcbench.model.rational import Floats
 from rcbench.model.solution import Solution, Status
 from rcbench.model.solver import Limits
 from rcbench_solvers.common.budget import Budget, LimitReached
-from rcbench_solvers.scip.model import Formulation, Options
+from rcbench_solvers.scip.model import INFINITY, Formulation, Options
 
 _STATUSES = {
     "optimal": Status.OPTIMAL,
@@ -25,8 +25,8 @@ _STATUSES = {
 #: The check of a claim on an unbounded D looks this many times further out than SCIP's point, for at most
 #: that many nodes.
 _FAR, _FAR_NODES = 1e3, 20
-#: SCIP's own numerics/infinity and numerics/hugeval.
-_INFINITY, _HUGE = 1e20, 1e15
+#: SCIP's own numerics/hugeval.
+_HUGE = 1e15
 _DOUBT = "SCIP said optimal, but {}; the problem may be unbounded"
 
 
@@ -70,7 +70,7 @@ def solve(problem: Problem, limits: Limits, options: Options) -> Solution:
         status,
         x=x,
         objective=None if x is None else problem.f(x),
-        lower_bound=bound if abs(bound) < _INFINITY else None,
+        lower_bound=bound if abs(bound) < INFINITY else None,
         message=message,
         work=work,
     )
@@ -81,7 +81,7 @@ def _minimise(
     answer: _Answer,
     budget: Budget,
     work: Counter[str],
-    target: float = _INFINITY,
+    target: float = INFINITY,
     nodes: float = math.inf,
 ) -> None:
     """Take the objectives in turn, each with the best value so far as its limit."""
@@ -106,7 +106,7 @@ def _minimise(
 
 def _optimise(model: Any, budget: Budget, work: Counter[str], nodes: float = math.inf) -> str:
     budget.check(work["nodes"])
-    model.setParam("limits/time", min(budget.seconds, _INFINITY))
+    model.setParam("limits/time", min(budget.seconds, INFINITY))
     if (nodes := min(nodes, budget.nodes - work["nodes"])) < 2**62:
         model.setParam("limits/totalnodes", int(nodes))
     try:
@@ -128,7 +128,7 @@ def _point(formulation: Formulation, solution: Any) -> Floats:
 def _infeasible_or_unbounded(model: Any, budget: Budget, work: Counter[str]) -> str:
     model.freeTransform()
     model.setObjective(0.0)
-    model.setObjlimit(_INFINITY)
+    model.setObjlimit(INFINITY)
     word = _optimise(model, budget, work)
     return "unbounded" if word == "optimal" else word
 
