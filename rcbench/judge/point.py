@@ -97,11 +97,15 @@ class Point:
         return self.moves.at_most(np.where(surface.rooted, np.inf, ROUNDING * np.abs(self.floats)))
 
     def snapped(self) -> "Point":
-        """The point with each entry moved onto a bound that lies within its step."""
-        x = (
-            next((end for end in ends if end is not None and abs(to_float(a - end)) <= step), a)
-            for a, ends, step in zip(self.inside, self.ruler.ranges, self.steps)
-        )
+        """The point with each variable under a root of f moved onto a bound that lies within its step."""
+        x = list(self.inside)
+        for j in np.flatnonzero(self.ruler.f.rooted):
+            near = (
+                end
+                for end in self.ruler.ranges[j]
+                if end is not None and abs(to_float(x[j] - end)) <= self.steps[j]
+            )
+            x[j] = next(near, x[j])
         return Point(self.ruler, tuple(x), self.tolerance)
 
     @cached_property

@@ -1,8 +1,11 @@
 """How much f varies on D. No constant in f, and no small factor, makes a gap look small beside that."""
 
+import math
+
 import numpy as np
 
 from rcbench.judge.point import Point
+from rcbench.model.errors import InputError
 from rcbench.model.lp import Region
 from rcbench.model.rational import Vector, float_vector, from_float, negative, to_float
 
@@ -21,6 +24,9 @@ def spread(point: Point, best: Vector) -> float:
     else:
         region = Region(*ruler.rows, list(zip(box.moved(-box.down), box.moved(box.up))))
         costs = tuple(map(from_float, slopes))
-        ends = [end.point for end in map(region.lowest, (costs, negative(costs))) if end is not None]
+        try:
+            ends = [end.point for end in map(region.lowest, (costs, negative(costs))) if end is not None]
+        except InputError:  # The LP is past its limit, and a doubt is not held against a solver.
+            return math.inf
     values = [point.inside_value, *map(ruler.f.value, (best, *ends))]
     return to_float(max(values) - min(values))

@@ -5,6 +5,7 @@ import math
 
 from flint import fmpq
 
+from rcbench.model.errors import InputError
 from rcbench.model.lp import Region
 from rcbench.model.memo import while_alive
 from rcbench.model.problem import Problem
@@ -66,11 +67,15 @@ def _implied_by_single_rows(rows: list[_Row], caps: _Caps) -> _Caps:
 
 
 def _extremes(problem: Problem, missing: list[tuple[int, int]]) -> _Caps | None:
-    """The exact extent of D on each of these sides, or None where one is infinite."""
+    """The exact extent of D on each of these sides, or None unless each is proved finite."""
     region = Region(problem.A_ub, problem.b_ub, problem.A_eq, problem.b_eq, problem.bounds)
     found: _Caps = {}
     for j, side in missing:
-        if (lowest := region.lowest(unit(problem.n, j, -side))) is None:
+        try:
+            lowest = region.lowest(unit(problem.n, j, -side))
+        except InputError:  # The LP is past its limit.
+            return None
+        if lowest is None:
             return dict.fromkeys(missing, ONE)  # D is empty, so any bounds hold.
         if lowest.value is None:
             return None

@@ -60,7 +60,7 @@ def _groups(entrant: Entrant, verdict: str) -> list[Group]:
     for run in entrant.runs if failed else ():
         for trait in _traits(run).items():
             having[trait].add(run.sha256)
-    found = []
+    found: list[Group] = []
     while left := failed.keys() & pool:
         telling = [trait for trait, own in having.items() if _is_telling(own & pool, left, pool)]
         if not telling:

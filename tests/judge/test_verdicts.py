@@ -309,6 +309,7 @@ def test_a_big_m_hides_no_miss(row, side, x, expected):
 def test_a_missed_bound_cannot_pay_for_a_worse_point():
     problem = Problem(f=Linear([1e6, 1]), bounds=(0, 9))
     assert verdict(problem, 0, x=[-4e-6, 4], objective=0) == "unsolved"
+    assert verdict(problem, 0, x=[4e-6, 0], objective=4) == "unsolved"
 
 
 def test_no_tolerance_steps_into_a_pole():
