@@ -13,8 +13,10 @@ from rcbench.judge import judge
 if TYPE_CHECKING:
     from rcbench.formats.files import load, load_truth, save
     from rcbench.formats.models.pyomo_model import from_pyomo
+    from rcbench.generate.named import instances
     from rcbench.harness.solvers import solve
     from rcbench.model.errors import InputError, OutOfClassError, RcbenchError
+    from rcbench.model.expressions import expressions
     from rcbench.model.kinds import Linear, MaxAffine, MinAffine, Norm, Power, Quadratic, Terms
     from rcbench.model.problem import Problem
     from rcbench.model.solution import Solution, Status
@@ -41,8 +43,10 @@ __all__ = [
     "Truth",
     "Unsupported",
     "certify",
+    "expressions",
     "from_pyomo",
     "generate",
+    "instances",
     "judge",
     "load",
     "load_truth",
@@ -54,8 +58,10 @@ __all__ = [
 _HOMES = {
     "formats.files": ("load", "load_truth", "save"),
     "formats.models.pyomo_model": ("from_pyomo",),
+    "generate.named": ("instances",),
     "harness.solvers": ("solve",),
     "model.errors": ("InputError", "OutOfClassError", "RcbenchError"),
+    "model.expressions": ("expressions",),
     "model.kinds": ("Linear", "MaxAffine", "MinAffine", "Norm", "Power", "Quadratic", "Terms"),
     "model.problem": ("Problem",),
     "model.solution": ("Solution", "Status"),
