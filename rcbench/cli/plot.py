@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from rcbench.cli.common import FAILED, Force, complain, note
-from rcbench.model.errors import InputError, RcbenchError, Undecided
+from rcbench.model.errors import InputError, RcbenchError
 
 
 def command(
@@ -19,13 +19,17 @@ def command(
     ] = None,
     partition: Annotated[bool, typer.Option("--partition", help="Also draw Tuy's partition.")] = False,
     force: Force = False,
+    solution: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Also draw this answer, as `verify --solution` reads it."),
+    ] = None,
 ) -> None:
-    """Draw D, the hole, f's level lines, the candidates and the optimum."""
+    """Draw D, the hole, f's level lines, the candidates, the optimum and a solver's answer."""
+    from rcbench.formats.answers.solution import load_solution
     from rcbench.formats.files import load, split_name
     from rcbench.formats.text import write_file
-    from rcbench.report.drawing import FORMATS, render, style
-    from rcbench.report.picture import picture, tuy_partition
-    from rcbench.truth.certify import candidate_points
+    from rcbench.report.drawing import FORMATS
+    from rcbench.report.picture import picture_file, tuy_partition
     from rcbench.truth.verify import truth_for
 
     out = out or Path(f"{split_name(file)[0]}.png")
@@ -34,20 +38,16 @@ def command(
     problem = load(file)
     if problem.n != 2:
         raise InputError(f"{file}: a picture needs 2 variables, but this problem has {problem.n}")
+    answer = None if solution is None else load_solution(solution, problem)
+    if answer is not None and answer.x and len(answer.x) != 2:
+        raise InputError(f"{solution}: x has {len(answer.x)} entries for 2 variables")
     truth = truth_for(file, problem)
-    try:
-        candidates = candidate_points(problem)
-    except Undecided as error:
-        note(f"{file}: the candidates are left out: {error}")
-        candidates = []
     try:
         pieces = tuy_partition(problem) if partition else None
     except RcbenchError as error:
         complain(f"{file}: Tuy's partition is left out: {error}")
         pieces = None
-    with style():
-        data = render(picture(problem, truth, candidates, pieces), extension)
-    write_file(out, data, overwrite=force)
+    write_file(out, picture_file(problem, truth, extension, pieces=pieces, answer=answer), overwrite=force)
     note(f"wrote {out}")
     if partition and pieces is None:
         raise typer.Exit(FAILED)

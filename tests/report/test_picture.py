@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from rcbench import Linear, Problem, certify, load
+from rcbench import Linear, Problem, Solution, Terms, certify, load
 from rcbench.model.rows import half_spaces
 from rcbench.report import picture as picture_module
 from rcbench.report import plane
@@ -93,3 +93,14 @@ def test_the_rest_is_drawn_where_there_is_no_partition(tmp_path):
     done = rcbench_command("plot", HARD / "neither-bounded.json", "--partition", cwd=tmp_path)
     assert (done.returncode, "partition is left out" in done.stderr) == (1, True)
     assert (tmp_path / "neither-bounded.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_an_answer_is_drawn_beside_the_optimum_of_a_problem_with_terms():
+    f = Terms([[1, -1]], [0], [1], "log")
+    problem = Problem(f=f, A_ub=[[-1, 1]], b_ub=[-1], bounds=(0, 3))
+    figure = picture(problem, certify(problem), [], None, Solution("optimal", x=[9, 1]))
+    assert "the solver says optimal: f = 2.07944 at (9, 1)" in figure.get_suptitle()
+    assert [[9, 1]] in [line.get_xydata().tolist() for line in figure.axes[0].lines]
+    assert figure.axes[0].get_xlim()[1] > 9
+    figure = picture(problem, certify(problem), [], None, Solution("infeasible", x=[9, 1]))
+    assert figure.get_suptitle().endswith("the solver says infeasible")
