@@ -4,19 +4,24 @@ A solver need not solve everything. It must say nothing false, raise nothing, an
 """
 
 import functools
+import os
+import re
 import signal
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
+from rcbench.formats.files import save
+from rcbench.formats.own.instance import sha256
 from rcbench.harness.solvers import call, find_solver
-from rcbench.judge import Verdict, judge
+from rcbench.judge import Verdict, find_tier, judge
 from rcbench.model.errors import with_origin
-from rcbench.model.kinds import KINDS, Function, Linear, MaxAffine, MinAffine, Norm, Power, Quadratic
+from rcbench.model.kinds import KINDS, Function, Linear, MaxAffine, MinAffine, Norm, Power, Quadratic, Terms
 from rcbench.model.problem import Problem
 from rcbench.model.solution import Solution, Status
 from rcbench.model.solver import Limits, Solver
@@ -31,15 +36,21 @@ _GRACE = 5.0
 
 @dataclass(frozen=True)
 class Check:
-    """One requirement, and how the solver fared."""
+    """One requirement, and how the solver fared. `file` is where a failed check's problem was saved."""
 
     name: str
     passed: bool
     detail: str
+    file: str | None = None
 
 
-def check(solver: str | Solver, *, time_limit: float = 2.0) -> list[Check]:
-    """Run a solver in this process on small problems of every kind that it declares, and at its limits."""
+def check(
+    solver: str | Solver, *, time_limit: float = 2.0, out: str | os.PathLike[str] | None = None
+) -> list[Check]:
+    """Run a solver in this process on small problems of every kind that it declares, and at its limits.
+
+    Each problem that it fails is saved with its truth in the folder `out`, where one is given.
+    """
     chosen = find_solver(solver) if isinstance(solver, str) else solver
     if chosen.prepare is not None:
         chosen.prepare()
@@ -47,10 +58,12 @@ def check(solver: str | Solver, *, time_limit: float = 2.0) -> list[Check]:
     if crowded := next((case for case in _crowded_cases() if not chosen.refusal(case[0])), None):
         trials.append(("time limit", *crowded, Limits(time=0.02)))
         trials.append(("node limit", *crowded, Limits(time=time_limit, nodes=2)))
-    checks, points = [_declaration(chosen)], 0
+    checks, points, gap = [_declaration(chosen)], 0, find_tier("default").objective
     for name, problem, truth, limits in trials:
-        if not chosen.refusal(problem):
-            solution, result = _trial(name, chosen, problem, truth, limits)
+        if not chosen.refusal(problem) and chosen.new_kind(problem) is None:
+            solution, result = _trial(name, chosen, problem, truth, replace(limits, gap=gap))
+            if not result.passed and out is not None:
+                result = replace(result, file=_saved(problem, truth, Path(out)))
             checks.append(result)
             points += result.passed and solution is not None and solution.x is not None
     return [*checks, Check("finds points", points > 0, f"gave a feasible point in {points} checks")]
@@ -60,6 +73,12 @@ def assert_conforms(solver: str | Solver, *, time_limit: float = 2.0) -> None:
     """Raise AssertionError, with every failed check in its message."""
     if failed := [item for item in check(solver, time_limit=time_limit) if not item.passed]:
         raise AssertionError("\n".join(f"{item.name}: {item.detail}" for item in failed))
+
+
+def _saved(problem: Problem, truth: Truth, folder: Path) -> str:
+    path = folder / f"{re.sub('[^A-Za-z_]+', '-', problem.name)}-{sha256(problem)[:6]}.json"
+    save(problem, path, truth=truth)
+    return str(path)
 
 
 def _declaration(solver: Solver) -> Check:
@@ -127,6 +146,7 @@ def _cases() -> list[tuple[Problem, Truth]]:
         Quadratic([[-2, 1], [1, -2]], [5, 6], 1),
         MinAffine([[1, 3], [4, 1]], [0, -1]),
         Power([3, 4], ["1/2", "2/3"]),
+        Terms([[1, 2], [3, -1]], [1, 0], [4, "-1/4"], ["log", "power"], [1, 2], c=[1, 0]),
     ]
     holes = [
         Linear([1, 1], -3),
@@ -134,6 +154,7 @@ def _cases() -> list[tuple[Problem, Truth]]:
         MaxAffine([[1, 0], [0, 1], [1, 1]], [-3, -3, -5]),
         Norm([[1, 0], [1, 2]], [0, -1], ["1/4", 0], -4),
         Power([1, 2], [3, "3/2"], k=-8),
+        Terms([[1, -1], ["1/2", "1/2"]], None, [1, 2], ["abs", "exp"], [1, 1], k=-9),
     ]
     polygon = {"A_ub": [[1, 1], [-1, 2]], "b_ub": [6, 6], "bounds": (0, 4)}
     problems = [
@@ -152,6 +173,9 @@ def _cases() -> list[tuple[Problem, Truth]]:
             bounds=(None, None),
         ),
         Problem(name="maximisation", f=Quadratic([[2, 0], [0, 4]]), g=disc, sense="max", bounds=(0, 4)),
+        Problem(
+            name="maximised norm", f=Norm([[1, 0], [1, 2]], [-3, -4]), g=disc, sense="max", bounds=(0, 4)
+        ),
         Problem(name="one variable", f=Linear([1]), g=Quadratic([[2]], k=-4), bounds=[(-1, 3)]),
         Problem(name="empty D", f=slope, g=disc, A_ub=[[1, 1]], b_ub=[-1]),
         Problem(name="hole covers D", f=slope, g=disc, bounds=(0, 2)),

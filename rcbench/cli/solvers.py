@@ -1,22 +1,29 @@
 """`rcbench solvers`."""
 
 import dataclasses
+import shlex
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from rcbench.cli.common import FAILED, OK, Json, complain, note, print_table
+from rcbench.cli.common import FAILED, OK, Json, Options, complain, note, print_table, with_options
 from rcbench.model.errors import RcbenchError
 
 
 def command(
     check: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Run the conformance test on this solver.")
+        str | None,
+        typer.Option(metavar="NAME", help="Run the conformance test on this solver, or on file.py:NAME."),
     ] = None,
     as_json: Json = False,
+    option: Options = None,
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="Where --check saves the problems that fail.")
+    ] = Path("failed-checks"),
 ) -> None:
     """List the installed solvers, or check one of them."""
-    raise typer.Exit(_list(as_json) if check is None else _check(check, as_json))
+    raise typer.Exit(_list(as_json) if check is None else _check(with_options(check, option), out, as_json))
 
 
 def _list(as_json: bool) -> int:
@@ -57,13 +64,13 @@ def _row(entries: dict[str, Any]) -> list[str]:
     return [entries["name"], entries["version"], search, *kinds, entries["description"]]
 
 
-def _check(name: str, as_json: bool) -> int:
+def _check(name: str, out: Path, as_json: bool) -> int:
     from rcbench.cli.solve import solver_running
     from rcbench.conformance import check
     from rcbench.formats import jsontext
 
     with solver_running(name):
-        checks = check(name)
+        checks = check(name, out=out)
     if as_json:
         for item in checks:
             print(jsontext.inline(dataclasses.asdict(item)))
@@ -72,4 +79,7 @@ def _check(name: str, as_json: bool) -> int:
         print_table(("check", "result", "detail"), rows)
     passed = sum(item.passed for item in checks)
     note(f"{name} passed {passed} of {len(checks)} checks")
+    if files := [item.file for item in checks if item.file]:
+        note(f"the problems that failed are in {out}")
+        note(f"next: {shlex.join(['rcbench', 'shrink', files[0], '--solver', name])}")
     return OK if passed == len(checks) else FAILED
