@@ -25,6 +25,7 @@ MAY_IMPORT = {
     "rcbench/judge": JUDGE,
     "rcbench/harness": (*JUDGE, *TRUTH, "rcbench.harness"),
     "rcbench/report": (*JUDGE, *TRUTH, "rcbench.harness", "rcbench.report"),
+    "rcbench/hunt": (*JUDGE, *TRUTH, "rcbench.generate", "rcbench.harness", "rcbench.report", "rcbench.hunt"),
     "rcbench": ("rcbench",),
     "solvers/rcbench_solvers": (*MODEL, "rcbench_solvers"),
 }
@@ -68,7 +69,9 @@ def surface():
         f"rcbench {name}": [o for p in c.params for o in p.opts if o[0] == "-"]
         for name, c in commands.items()
     }
-    for module in map(importlib.import_module, ("rcbench", "rcbench.conformance", "rcbench_solvers.tuy")):
+    for module in map(
+        importlib.import_module, ("rcbench", "rcbench.conformance", "rcbench.testing", "rcbench_solvers.tuy")
+    ):
         for name in module.__all__:
             value = getattr(module, name)
             plain = not callable(value) or (inspect.isclass(value) and issubclass(value, Exception | str))
@@ -81,7 +84,7 @@ def test_the_public_surface_is_the_recorded_one():
     assert surface() == json.loads((ROOT / "tests" / "surface.json").read_text())
 
 
-@pytest.mark.parametrize("name", ["Problem", "certify", "generate"])
+@pytest.mark.parametrize("name", ["Problem", "certify", "generate", "expressions", "instances"])
 def test_a_docstrings_example_runs(name):
     runner = doctest.DocTestRunner()
     for example in doctest.DocTestFinder(recurse=False).find(getattr(rcbench, name), name, globs={}):

@@ -108,6 +108,8 @@ def _problem_files(folder: Path) -> list[Path]:
         if split_name(file)[1] in _READERS
         and file.is_file()
         and not any(part.startswith(".") for part in file.relative_to(folder).parts)
+        # A finding's report holds its instance again, in other programs' formats.
+        and not any(part.endswith(".report") for part in file.relative_to(folder).parts[:-1])
     ]
 
 
