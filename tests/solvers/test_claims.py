@@ -8,8 +8,7 @@ import pytest
 import rcbench
 from rcbench import Linear, Power, Problem, Quadratic
 from rcbench.judge import judge
-from rcbench_solvers.tuy_lp import search
-from rcbench_solvers.tuy_lp.state import Rules
+from rcbench_solvers import tuy_lp
 from tests.solvers.sweep import instances
 from tests.support import HARD
 
@@ -40,9 +39,9 @@ def test_generated_instances_of_every_kind_and_region(solver, generated):
         if proves(problem, truth, solution):
             proved[str(truth.status)] += 1
         else:
-            # Only the paper's rules, or a far part of D that has no ranges, may outlast the nodes.
+            # Only the paper's rules may outlast the nodes.
             assert solution.status == "limit", problem.name
-            assert solver == "tuy" or (solver == "tuy-lp" and truth.condition != "bounded"), problem.name
+            assert solver == "tuy", problem.name
     print(f"{solver} proved {dict(proved)} of {len(generated)}")
     assert set(proved) == set(PROOFS)
 
@@ -59,21 +58,10 @@ def test_points_and_bounds_at_a_node_limit_are_true(solver, nodes, generated):
     assert stopped or nodes == 40
 
 
-def test_ranges_from_the_first_node_on(generated, monkeypatch):
-    monkeypatch.setattr(search, "_PATIENCE", 1)
-    splits = 0
-    for problem, truth in generated:
-        proves(problem, truth, rcbench.solve(problem, node_limit=3))
-        solution = rcbench.solve(problem, node_limit=10**6)
-        assert proves(problem, truth, solution) or truth.condition != "bounded", problem.name
-        splits += solution.work.get("range_splits", 0)
-    assert splits
-
-
-@pytest.mark.parametrize("rule", Rules._fields)
+@pytest.mark.parametrize("rule", tuy_lp.SOLVER.options)
 def test_tuy_lp_stays_truthful_with_a_rule_turned_off(rule, generated):
-    limits, rules = rcbench.Limits(nodes=5000), Rules(**{rule: False})
-    assert sum(proves(p, truth, search.solve(p, limits, rules)) for p, truth in generated) > COUNT / 2
+    solver = tuy_lp.SOLVER.with_options({rule: False})
+    assert sum(proves(p, t, rcbench.solve(p, solver, node_limit=5000)) for p, t in generated) > 0.9 * COUNT
 
 
 @pytest.mark.parametrize("path", sorted(HARD.glob("*.json")), ids=lambda path: path.stem)

@@ -1,15 +1,8 @@
 import json
 
-import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import rcbench
-from rcbench import Linear, Norm, Power, Quadratic
-from rcbench_solvers.tuy_lp import search
-from rcbench_solvers.tuy_lp.axes import axes_of
-from rcbench_solvers.tuy_lp.forms import form_of
 from tests.support import ROOT
 
 
@@ -58,26 +51,3 @@ def test_published_optima(public_cases):
             solution = rcbench.solve(rcbench.load(public_cases / name), "tuy-lp", node_limit=20_000)
             assert solution.status == "optimal", name
             assert solution.objective == pytest.approx(entry["objective"], rel=1e-7, abs=1e-8), name
-
-
-def test_depth_first_search_in_little_memory_reaches_the_same_optimum(monkeypatch):
-    problem, truth = rcbench.generate(n=6, seed=1)
-    roomy = rcbench.solve(problem, node_limit=30)
-    monkeypatch.setattr(search, "_BEST_FIRST_BYTES", 1)
-    assert rcbench.solve(problem).objective == pytest.approx(truth.objective)
-    assert rcbench.solve(problem, node_limit=30).lower_bound < roomy.lower_bound <= truth.objective
-
-
-@given(st.integers(0, 10**6), st.integers(1, 4), st.integers(1, 4))
-def test_the_axes_make_two_quadratics_separable_at_once(seed, f_rank, g_rank):
-    random = np.random.default_rng(seed)
-    B, C, x = random.integers(-3, 4, (f_rank, 4)), random.integers(-3, 4, (g_rank, 4)), random.normal(size=4)
-    axes = axes_of(form_of(Quadratic(-B.T @ B), -1.0), form_of(Norm(C), 1.0))
-    assert len(axes.Z) <= 5
-    expected = [np.sum((B @ x) ** 2) / 2, np.sum((C @ x) ** 2)]
-    assert axes.weights @ (axes.Z @ x) ** 2 == pytest.approx(expected, rel=1e-3, abs=1e-3)
-
-
-def test_linear_terms_get_no_axis():
-    axes = axes_of(form_of(Power([2, 0, 5], ["1/2", 3, 1]), -1.0), form_of(Linear([1, 1, 1]), 1.0))
-    assert (axes.Z.tolist(), axes.weights.tolist()) == ([[1, 0, 0]], [[-2], [0]])

@@ -1,4 +1,4 @@
-"""Tuy's partition made practical, with its loop compiled. docs/tuy.md lists the departures."""
+"""Tuy's branch and bound over boxes in the space of the nonlinear forms. docs/tuy.md says which part is his."""
 
 import functools
 
@@ -6,32 +6,34 @@ from rcbench.model.kinds import Linear, Quadratic
 from rcbench.model.problem import Problem
 from rcbench.model.solution import Solution
 from rcbench.model.solver import Limits, Solver
+from rcbench_solvers.kinds import EVERY_KIND
 
 __all__ = ["SOLVER"]
 
 
-def _solve(problem: Problem, limits: Limits) -> Solution:
-    from rcbench_solvers.tuy_lp.search import solve
-    from rcbench_solvers.tuy_lp.state import Rules
+def _solve(problem: Problem, limits: Limits, **rules: bool) -> Solution:
+    from rcbench_solvers.tuy_lp.search import Rules
+    from rcbench_solvers.tuy_lp.solver import solve
 
-    return solve(problem, limits, Rules())
+    return solve(problem, limits, Rules(**rules))
 
 
 @functools.cache
 def _prepare() -> None:
     import psutil  # noqa: F401
 
-    from rcbench_solvers.common.corner import load_kernels
+    from rcbench_solvers.common.compiled import announcing
 
-    load_kernels()
-    _solve(Problem(f=Linear([1, 2]), g=Quadratic([[2, 0], [0, 2]], k=-2), bounds=(0, 3)), Limits())
+    with announcing("tuy-lp", "about 15 seconds"):
+        _solve(Problem(f=Linear([1, 2]), g=Quadratic([[2, 1], [1, 2]], k=-2), bounds=(0, 3)), Limits())
 
 
 SOLVER = Solver(
     solve=_solve,
-    version="1",
-    description="Tuy's partition with LP bounds and range reduction, compiled",
-    f_kinds=("linear", "quadratic", "min_affine", "power"),
-    g_kinds=("linear", "quadratic", "max_affine", "norm", "power"),
+    version="2",
+    description="branch and bound over the nonlinear forms, with LP bounds, compiled",
+    f_kinds=EVERY_KIND,
+    g_kinds=EVERY_KIND,
     prepare=_prepare,
+    options={"operations": True, "range_lps": True, "local_search": True},
 )

@@ -1,122 +1,126 @@
-"""Drives the compiled loop: builds its arrays, and watches the limits between batches of nodes."""
+"""One search: drives the compiled loop, and watches the limits and the rays between its batches."""
 
-import itertools
 import math
-from collections.abc import Iterator
-from functools import partial
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from rcbench.model.kinds import Function, Linear
-from rcbench.model.problem import Problem
 from rcbench.model.rational import Floats
-from rcbench.model.solution import Solution
-from rcbench.model.solver import Limits
 from rcbench_solvers.common.budget import Budget
-from rcbench_solvers.common.corner import Corner
-from rcbench_solvers.common.curve import Curve
-from rcbench_solvers.common.program import NEITHER, Program, Progress, run
-from rcbench_solvers.tuy_lp.axes import Axes, axes_of
-from rcbench_solvers.tuy_lp.forms import Form, affine_form, form_of, pieces
-from rcbench_solvers.tuy_lp.start import first_simplices, near_and_far
-from rcbench_solvers.tuy_lp.state import CUTOFF, NODES, OPEN, UNSETTLED, VALUE, WORK, Model, Rules, Space
-from rcbench_solvers.tuy_lp.tree import Pool, explore
+from rcbench_solvers.tuy_lp.boxes.state import MINUS_F, NODE, Model, Pool
+from rcbench_solvers.tuy_lp.boxes.tree import explore
+from rcbench_solvers.tuy_lp.layout import first_boxes, lay_out, root_count
+from rcbench_solvers.tuy_lp.lp.state import LP
+from rcbench_solvers.tuy_lp.program import Program
+from rcbench_solvers.tuy_lp.rays import RayTest
+from rcbench_solvers.tuy_lp.region import Region
 
-#: The partition alone gets this many nodes, or fewer if they would hold more than that many numbers.
-_PATIENCE, _PATIENCE_NUMBERS = 1000, 10**6
-#: Past this many variables, finding the axes could overrun a time limit.
-_MAX_AXES = 300
 #: The open nodes may take this many bytes before the search turns depth first.
-_BEST_FIRST_BYTES = 32 * 2**20
-#: About how many numbers a batch of nodes holds. Between batches Python can take an interrupt.
-_BATCH = 10**6
+_BEST_FIRST_BYTES = 256 * 2**20
+#: The work of one batch, in multiplications. Between batches Python can take an interrupt.
+_BATCH = 5e8
+#: A search gives up after this many boxes that can be neither deleted nor split.
+_MAX_UNSETTLED = 100
+TUNE = [0.1, 0.05, 0.02, 0.9, 0.05, 0.5]
 
 
-def solve(problem: Problem, limits: Limits, rules: Rules) -> Solution:
-    budget, g = Budget(limits), problem.g
-    if isinstance(g, Linear):
-        program = Program.of(problem.floats, problem.f, None).with_row(-g.floats.c, g.floats.k)
-    else:
-        program = Program.of(problem.floats, problem.f, g)
-    return run(partial(_search, rules), program, budget)
+class Rules(NamedTuple):
+    """The parts that can be turned off, to measure them."""
+
+    operations: bool = True  #: Narrow ranges by Section 3's operations.
+    range_lps: bool = True  #: Narrow them by LPs. Infinite ranges always are.
+    local_search: bool = True  #: Improve the incumbent by the convex-concave procedure.
 
 
-def _form(curve: Curve | None, sign: float, n: int) -> Form:
-    if curve is None:
-        return affine_form(np.zeros(n), 1.0)
-    assert isinstance(curve.function, Function)
-    return form_of(curve.function, sign)
+@dataclass
+class Progress:
+    """What is known so far. It stays true if a search is cut short, and carries over to the next."""
+
+    gap: float
+    rays: RayTest | None = None
+    origin: Floats | float = 0.0
+    x: Floats | None = None
+    value: float = math.inf
+    cutoff: float = math.inf
+    #: The least bound of the boxes that have not been deleted, or infinity where all have.
+    bound: float = -math.inf
+    unbounded: bool = False
+    work: Counter[str] = field(default_factory=lambda: Counter(nodes=0))
+
+    @property
+    def is_settled(self) -> bool:
+        return self.unbounded or self.bound >= self.cutoff
 
 
-def _search(
-    rules: Rules, program: Program, vertex: Corner, tolerance: float, budget: Budget, progress: Progress
+def search(
+    program: Program,
+    region: Region,
+    rules: Rules,
+    budget: Budget,
+    progress: Progress,
+    nodes: float = math.inf,
 ) -> None:
-    n, progress.doubt = program.rows.n, NEITHER
-    roots = first_simplices(program, vertex, rules.tight_start, budget, progress.work)
-    model = Model(
-        n=n,
-        H=program.rows.H,
-        units=program.rows.units,
-        minus_f=_form(program.f, -1.0, n),
-        g=_form(program.g, 1.0, n),
-        has_g=program.g is not None,
-        tolerance=tolerance,
-        length=float(np.abs(roots[0, roots[0, :, n] > 0, :n]).max()) or 1.0,
-        rules=rules,
-        alarm=budget.alarm,
-        axes=Axes.none(n),
-    )
-    patience = math.inf
-    if rules.ranges and n <= _MAX_AXES:
-        patience = min(_PATIENCE, 1 + _PATIENCE_NUMBERS // roots[0].size)
-    for bound in _grow_tree(model, roots, patience, budget, progress):
-        progress.bound = bound
-    if progress.bound < progress.cutoff and progress.work["nodes"] >= patience:
-        progress.work["restarts"] += 1
-        _search_with_ranges(model, *near_and_far(roots, program, progress.cutoff), budget, progress)
-
-
-def _search_with_ranges(model: Model, near: Floats, far: Floats, budget: Budget, progress: Progress) -> None:
-    """Start again with secants. A piecewise f or g is taken one piece at a time, which makes it linear."""
-    model = model._replace(axes=axes_of(model.minus_f, model.g))
-    pairs = itertools.product(pieces(model.minus_f), pieces(model.g))
-    parts = [(model._replace(minus_f=minus_f, g=g), near) for minus_f, g in pairs]
-    if len(far):
-        parts.append((model, far))
-    known, unsettled = progress.bound, math.inf
-    for number, (part, roots) in enumerate(parts, 1):
-        bound = math.inf
-        for bound in _grow_tree(part, roots, math.inf, budget, progress):
-            if number == len(parts):
-                progress.bound = max(known, min(bound, unsettled))
-        unsettled = min(unsettled, bound)
-
-
-def _grow_tree(
-    model: Model, roots: Floats, nodes: float, budget: Budget, progress: Progress
-) -> Iterator[float]:
-    """Search for at most this many nodes. Yields the least bound of what is left after each batch."""
-    (count, k, width), axes = roots.shape, len(model.axes.Z)
-    node_bytes = 8 * (k * width + 2 * axes + 5)
+    """Branch and bound for at most this many nodes. Raises LimitReached at a limit of the budget."""
+    model, lp = lay_out(program, region)
+    _start_ledger(model, lp, rules, progress)
+    ledger, before = model.ledger[0], progress.work.copy()
+    node_bytes = NODE.itemsize + 8 + 16 * len(model.forms) + len(lp.states)
     crowd = int(min(_BEST_FIRST_BYTES, budget.bytes / 2) // node_bytes)
-    budget.check(progress.work["nodes"], (count + 1) * node_bytes)
-    space, pool = (
-        Space.sized(k, width, axes, model.alarm),
-        Pool.sized(count + max(1, min(crowd, 128)), k, width, axes),
-    )
-    space.marks[VALUE], space.marks[CUTOFF] = progress.value, progress.cutoff
-    pool.vectors[:count], pool.sizes[:count], space.counts[OPEN] = roots, k, count
-    work, before = progress.work, progress.work.copy()
-    while space.counts[OPEN] and space.counts[NODES] < nodes and not progress.unbounded:
+    budget.check(before["nodes"], (root_count(model) + 1) * node_bytes)
+    pool = first_boxes(model, lp, root_count(model) + max(1, min(crowd, 256)))
+    # Only an unbounded D has rays, and the first few mostly decide.
+    batch = 4 if region.extent == math.inf else 1000
+    while ledger["open"] and ledger["nodes"] < nodes and ledger["unsettled"] < _MAX_UNSETTLED:
         slots = len(pool.order)
-        if space.counts[OPEN] == slots:
+        if ledger["open"] == slots:
             slots = min(4 * slots, max(slots, crowd) + max(crowd // 4, 1))
-        budget.check(work["nodes"], slots * node_bytes)
-        if slots > len(pool.order):
-            pool = pool.grown(slots)
-        until = min(nodes, budget.nodes - before["nodes"], space.counts[NODES] + 1 + _BATCH // (k * width))
-        progress.unbounded = explore(model, space, pool, roots[0], int(until), crowd)
-        for name, done in zip(WORK, space.counts.tolist()):
-            work[name] = before[name] + done
-        progress.offer(space.incumbent[: model.n], space.marks[VALUE])
-        yield pool.bounds[pool.order[: space.counts[OPEN]]].min(initial=space.marks[UNSETTLED])
+        budget.check(progress.work["nodes"], slots * node_bytes)
+        pool = pool.grown(slots) if slots > len(pool.order) else pool
+        until = min(nodes, budget.nodes - before["nodes"], ledger["nodes"] + batch)
+        work, batch = lp.tally["work"][0] + region.lp.tally["work"][0] + _BATCH, min(4 * batch, 10**5)
+        explore(model, lp, region.lp, pool, int(until), work, crowd)
+        progress.work = before + _counts(model, lp, region.lp)
+        _take_stock(model, pool, region, progress)
+        if progress.is_settled:
+            break
+
+
+def _start_ledger(model: Model, lp: LP, rules: Rules, progress: Progress) -> None:
+    ledger = model.ledger[0]
+    for name, value in rules._asdict().items():
+        ledger[name] = value
+    for i, t in enumerate(TUNE):
+        ledger[f"t{i}"] = t
+    # An optimum of 0 allows no relative gap. This one is a share of f's size at a typical point, or of 1.
+    terms = model.terms[model.terms["side"] == MINUS_F]
+    size = np.abs(model.pieces[: model.sides["end_piece"][MINUS_F], :-1]).max()
+    size = size or np.abs(terms["weight"] * np.abs(terms["scale"]) ** terms["p"]).max(initial=0.0)
+    ledger["gap"], ledger["least_gap"] = progress.gap, 1e-10 * min(size or 1.0, 1.0)
+    ledger["value"], ledger["cutoff"] = progress.value, progress.cutoff
+    ledger["unsettled_bound"], ledger["anchor_depth"] = math.inf, -math.inf
+    # With many dense forms the first boxes are slow and bound little, so local search goes first.
+    ledger["credit"] = 3e-1 * lp.A.size * float(lp.A.shape[1] - model.rays.shape[1]) ** 2
+
+
+def _counts(model: Model, lp: LP, plain: LP) -> Counter[str]:
+    ledger = model.ledger[0]
+    return Counter(
+        nodes=int(ledger["nodes"]),
+        range_splits=int(ledger["range_splits"]),
+        lp_solves=int(lp.tally["solves"][0] + plain.tally["solves"][0]),
+        pivots=int(lp.tally["pivots"][0] + plain.tally["pivots"][0]),
+    )
+
+
+def _take_stock(model: Model, pool: Pool, region: Region, progress: Progress) -> None:
+    ledger, units = model.ledger[0], region.units
+    if ledger["value"] < progress.value:
+        progress.x = progress.origin + model.incumbent[: len(units)] * units
+        progress.value, progress.cutoff = float(ledger["value"]), float(ledger["cutoff"])
+    bound = pool.nodes["bound"][pool.order[: ledger["open"]]].min(initial=ledger["unsettled_bound"])
+    progress.bound = max(progress.bound, float(bound))
+    if progress.rays is not None and progress.bound == -math.inf:
+        progress.rays.add(model.rays[: ledger["rays"]], units)
+        progress.unbounded, ledger["rays"] = progress.rays.escapes(progress.x), 0
