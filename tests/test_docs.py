@@ -1,7 +1,8 @@
 """The manual's examples, run as a reader would run them: each page in order, in a folder of its own.
 
 A `python` block must not fail. In a `console` block each `$` line must succeed, and print the lines that
-follow it. "..." there stands for any text.
+follow it. "..." there stands for any text, and a last comment "# exits 1" for that exit status. A block with
+a title is saved under that name.
 """
 
 import os
@@ -17,16 +18,17 @@ import pytest
 from tests.support import HARD, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(python|console|toml title=\S+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(python|console|(?:toml|python) title=\S+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 def run_console(block):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     for command, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", block, re.MULTILINE):
+        command, _, code = command.partition("  # exits ")
         done = subprocess.run(
             shlex.split(command), capture_output=True, text=True, env=os.environ | {"PATH": path}
         )
-        assert done.returncode == 0, f"{command}\n{done.stderr}"
+        assert done.returncode == int(code or 0), f"{command}\n{done.stderr}"
         printed = " ".join((done.stdout + done.stderr).split())
         for line in shown.splitlines():
             assert re.search(".*".join(map(re.escape, " ".join(line.split()).split("..."))), printed), command
