@@ -90,19 +90,12 @@ def _compared(
 ) -> "list[Changes]":
     """The two solvers that were asked for, or else the versions of each solver that has several."""
     from rcbench.harness.results import results_file
-    from rcbench.report.changes import changes, find_entrant, latest_versions
+    from rcbench.report.changes import chosen_pair, latest_versions
 
     def is_from(entrant: "Entrant", word: str) -> bool:
         return any(files[id(run)] == results_file(Path(word)) for run in entrant.runs)
 
-    if pair is None:
-        return latest_versions(comparison)
-    old, new = (find_entrant(comparison, word, is_from) for word in pair)
-    if old is new:
-        raise InputError(
-            f"--compare: both words name {old.label!r}; give each version of a solver its own `version`"
-        )
-    return [changes(comparison, old, new)]
+    return latest_versions(comparison) if pair is None else [chosen_pair(comparison, pair, is_from)]
 
 
 def _show_changes(changes: "Changes", most: int | None) -> None:

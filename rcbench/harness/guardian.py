@@ -1,5 +1,6 @@
 """A second process above a worker, so that whichever of the two is killed, the other ends all below them."""
 
+import contextlib
 import os
 import signal
 
@@ -13,7 +14,7 @@ def fork_guarded() -> int:
     prctl(PR_SET_CHILD_SUBREAPER, 1)
     signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGTERM])
     if child := os.fork():
-        signal.signal(signal.SIGTERM, lambda *_: os.kill(child, signal.SIGTERM))
+        signal.signal(signal.SIGTERM, lambda *_: _terminate(child))
     signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGTERM])
     if not child:
         return guardian
@@ -25,3 +26,8 @@ def fork_guarded() -> int:
             signal.signal(-code, signal.SIG_DFL)
         os.kill(guardian, -code)
     os._exit(code & 0xFF)
+
+
+def _terminate(child: int) -> None:
+    with contextlib.suppress(ProcessLookupError):  # It may just have ended by itself.
+        os.kill(child, signal.SIGTERM)

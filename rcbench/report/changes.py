@@ -1,5 +1,6 @@
 """Two solvers, usually two versions of one, compared instance by instance."""
 
+import itertools
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable
@@ -107,17 +108,28 @@ def latest_versions(comparison: Comparison) -> list[Changes]:
     return [changes(comparison, *line[-2:]) for line in lines.values() if len(line) > 1]
 
 
-def find_entrant(comparison: Comparison, word: str, is_from: Callable[[Entrant, str], bool]) -> Entrant:
-    """By its label, by a name or version that it alone has, or by the results that hold it alone."""
-    found = [entrant for entrant in comparison.entrants if entrant.label == word] or [
-        entrant for entrant in comparison.entrants if word in _aliases(entrant) or is_from(entrant, word)
+def chosen_pair(
+    comparison: Comparison, words: tuple[str, str], is_from: Callable[[Entrant, str], bool]
+) -> Changes:
+    """Each word is a label, a name, a version, or results that hold the solver. Namesakes settle a doubt."""
+    fitting = [
+        [entrant for entrant in comparison.entrants if entrant.label == word]
+        or [entrant for entrant in comparison.entrants if word in _aliases(entrant) or is_from(entrant, word)]
+        for word in words
     ]
-    if len(found) != 1:
+    pairs = list(itertools.product(*fitting))
+    if len(pairs) > 1:
+        pairs = [(old, new) for old, new in pairs if old.setup.solver == new.setup.solver]
+    if len(pairs) != 1:
+        word, found = next((word, found) for word, found in zip(words, fitting) if len(found) != 1)
         labels = ", ".join(repr(entrant.label) for entrant in found or comparison.entrants) or "none"
         raise InputError(
             f"--compare: {word!r} fits {len(found) or 'none'} of the solvers; choose from {labels}"
         )
-    return found[0]
+    [(old, new)] = pairs
+    if old is new:
+        raise InputError(f"--compare: both words name {old.label!r}; give each version its own `version`")
+    return changes(comparison, old, new)
 
 
 def _aliases(entrant: Entrant) -> list[str]:

@@ -27,16 +27,18 @@ def seconds_text(seconds: float | None) -> str | None:
 
 
 def standings(comparison: Comparison) -> tuple[list[str], list[list[object]]]:
-    """The header and rows of the main table. The common mean is there only where it adds something."""
-    with_common = any(entrant.common_mean not in (None, entrant.mean) for entrant in comparison.entrants)
-    header = ["solver", "instances", "solved", "proved", *VERDICTS[1:], "mean s", "common mean s"]
+    """The header and rows of the main table. Two columns are there only where they add something."""
+    entrants = comparison.entrants
+    with_common = any(entrant.common_mean not in (None, entrant.mean) for entrant in entrants)
+    verdicts = VERDICTS[1:] if any(entrant.counts["unsupported"] for entrant in entrants) else VERDICTS[1:-1]
+    header = ["solver", "instances", "solved", "proved", *verdicts, "mean s", "common mean s"]
     rows: list[list[object]] = [
         [
             *(entrant.label, len(entrant.scores), entrant.counts["solved"], entrant.proved),
-            *(entrant.counts[verdict] for verdict in VERDICTS[1:]),
+            *(entrant.counts[verdict] for verdict in verdicts),
             *(seconds_text(entrant.mean), seconds_text(entrant.common_mean)),
         ]
-        for entrant in comparison.entrants
+        for entrant in entrants
     ]
     return (header, rows) if with_common else (header[:-1], [row[:-1] for row in rows])
 
