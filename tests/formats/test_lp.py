@@ -232,6 +232,7 @@ def test_a_bounded_objective_variable_is_not_substituted():
         (model("[ x1^2 ] / 2"), "f is not concave"),
         (model(rows="[ x1 * x2 ] >= 1"), "g is not convex as written"),
         (model(rows="x3 + [ x1 * x2 ] <= 1", bounds=BOX), "is indefinite, and the row is no product"),
+        (model(rows="x1 + [ x1 * x2 ] >= 1", bounds=BOX), "is a convex constraint"),
         (model("[ x1 * x2 ] / 2"), "f is not concave.*sum of its factors' logarithms"),
         (model(rows="disc: [ x1^2 ] <= 1"), "'disc' .line 4. is a convex constraint"),
         (model(rows="[ x1^2 ] = 1"), "quadratic equality"),

@@ -32,10 +32,10 @@ _NEARLY = 1e-6  # What solvers allow a row, relative to the sizes of its terms.
 
 
 class Answer(NamedTuple):
-    """`code` is AMPL's `solve_result_num`, and `count` the number of variables in the solver's model."""
+    """`code` is AMPL's `solve_result_num`, and `size` the number of variables in the solver's model."""
 
     message: str
-    count: int
+    size: int
     values: list[float]
     code: int | None
 
@@ -146,14 +146,14 @@ def _point(answer: Answer, problem: Problem, path: Path) -> list[float] | None:
     """By the names in a `.col` file beside the answer, or else by position."""
     values, names = list(answer.values), names_beside(path, ".col")
     removed = labels.substituted_index(problem)
-    if answer.count not in (problem.n, problem.n + (removed is not None), len(names or ()) or problem.n):
+    if answer.size not in (problem.n, problem.n + (removed is not None), len(names or ()) or problem.n):
         raise InputError(
-            f"the solver had {answer.count} variables, but {shorten(problem.name)} has {problem.n}"
+            f"the solver had {answer.size} variables, but {shorten(problem.name)} has {problem.n}"
         )
     if not values:
         return None
-    if len(values) != answer.count:
-        raise InputError(f"there are {len(values)} values for {answer.count} variables")
+    if len(values) != answer.size:
+        raise InputError(f"there are {len(values)} values for {answer.size} variables")
     if (
         names
         and len(names) == len(values)

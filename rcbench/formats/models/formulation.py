@@ -118,7 +118,7 @@ def _is_polynomial(function: Function) -> bool:
     return function.kind not in ("power", "terms") or squares.is_polynomial(expression_of(function))
 
 
-def _polynomial(program: Program, letter: str, function: Function) -> Expression:
+def _polynomial(program: Program, letter: str, function: Any) -> Expression:
     """A square of `terms` gets a free column for its form, which keeps a low rank in the solver's sight."""
     expression = expression_of(function)
     if function.kind != "terms":

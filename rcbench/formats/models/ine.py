@@ -134,7 +134,7 @@ def _equalities(options: list[_Line], height: int) -> set[int]:
 
 def _objective(options: list[_Line], width: int) -> tuple[str, list[fmpq]]:
     """The sense, and the constant and costs after its word: on that line for lrs, and below for cdd."""
-    found = []
+    found: list[tuple[str, list[fmpq]]] = []
     for position, (count, words) in enumerate(options):
         if not (word := _SENSE.fullmatch(words[0])):
             continue

@@ -154,7 +154,7 @@ def _piecewise(e: Expression, bend: int, frame: Frame) -> Function:
 
 def _as_terms(e: Expression, bend: int, frame: Frame) -> Expression:
     """The same function with only `Term`s of the right curvature beside its affine part."""
-    result, second_degree = Expression(), Expression(e.linear, e.quadratic, e.constant)
+    result, second_degree = Expression.of(e.affine_part()), Expression({}, e.quadratic)
     for atom, weight in e.curved.items():
         if squares.two_factors(atom):
             second_degree.curved[atom] = weight

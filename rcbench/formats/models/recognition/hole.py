@@ -130,6 +130,8 @@ def _second_degree(row: Row, g: Expression, frame: Frame) -> Hole | None:
         )
     factors = ((found.first, ONE), (found.second, ONE))
     logarithms = _product_row(ONE, factors, ONE, found.constant, frame)
+    if _general(row, logarithms, frame) is None:
+        return None
     return Hole(row, logarithms, _moved(found, frame) if any(found.miss.numbers()) else None)
 
 
