@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from flint import fmpq
@@ -43,6 +43,7 @@ class Candidate:
         return bool(self.outward), dot(tie_weights(len(self.start)), self.start), self.start, self.direction
 
 
+@cache
 def tie_weights(n: int) -> Vector:
     return tuple(fmpq(1, j + 2) for j in range(n))
 

@@ -54,4 +54,4 @@ class Graph:
     float_steps: int = 0
 
     def add_edge(self, u: int, w: int) -> None:
-        self.edges.add((min(u, w), max(u, w)))
+        self.edges.add((u, w) if u < w else (w, u))

@@ -78,6 +78,12 @@ class Polyhedron:
                 inequalities.append((tuple(a), side))
         return cls(problem.n, tuple(inequalities), tuple(equalities))
 
+    def most_vertices(self) -> int:
+        """McMullen's bound, which also holds for every subset of the rows."""
+        m = len(self.inequalities) + 1
+        d = max(1, self.n - flint_matrix([a for a, _ in self.equalities], self.n).rank())
+        return math.comb(m - (d + 1) // 2, d // 2) + math.comb(m - d // 2 - 1, (d - 1) // 2)
+
     def _unpinned(self) -> list[int]:
         """The columns outside the first column basis. One that has a row to itself is in every basis."""
         rows, open_columns = [a for a, _ in self.inequalities + self.equalities], set(range(self.n))

@@ -1,23 +1,28 @@
 """The other route to D's graph: cddlib's double description, made exact. It shares no step with the walk."""
 
 import importlib
-import math
 from collections import defaultdict
-from fractions import Fraction
+from collections.abc import Callable, Iterator
 from functools import cache
-from itertools import combinations
+from itertools import chain
 from types import ModuleType
+from typing import Any
 
 from flint import fmpq
 
 from rcbench.model.rational import ONE, ZERO, Vector, flint_matrix, negative, primitive, times, to_float
-from rcbench.truth.graph import Graph, Ray, Vertex, mask
+from rcbench.truth.budget import Budget
+from rcbench.truth.graph import Graph, Ray, Vertex, mask, rows_of
 from rcbench.truth.polyhedron import Polyhedron
+from rcbench.truth.walk import listing
 
 # A call cannot be interrupted, and costs the square of the largest intermediate list.
 MAX_VERTICES = 2000
 _MAX_POSSIBLE = 60_000
 _MAX_ROWS = 400
+
+#: From the inequalities and the equalities to the tight rows of each vertex and ray.
+Lister = Callable[[list[Vector], list[Vector]], list[set[int]]]
 
 
 class CddlibFailed(Exception):
@@ -35,22 +40,21 @@ def backend() -> ModuleType:
 
 def is_affordable(polyhedron: Polyhedron, vertices: int) -> bool:
     """Judged by the vertices that D has, and by McMullen's bound on what a subset of its rows can have."""
-    m = len(polyhedron.inequalities) + 1
-    d = max(1, polyhedron.n - flint_matrix([a for a, _ in polyhedron.equalities], polyhedron.n).rank())
-    possible = math.comb(m - (d + 1) // 2, d // 2) + math.comb(m - d // 2 - 1, (d - 1) // 2)
-    return vertices <= MAX_VERTICES and m <= _MAX_ROWS and possible <= _MAX_POSSIBLE
+    rows = len(polyhedron.inequalities) + 1
+    return vertices <= MAX_VERTICES and rows <= _MAX_ROWS and polyhedron.most_vertices() <= _MAX_POSSIBLE
 
 
-def cddlib_graph(polyhedron: Polyhedron) -> Graph:
+def cddlib_graph(polyhedron: Polyhedron, budget: Budget | None = None, lister: Lister | None = None) -> Graph:
     """The true vertices and rays among those that cddlib lists. The edges are right if none is missing."""
-    n, m = polyhedron.n, len(polyhedron.inequalities)
+    n, m, budget = polyhedron.n, len(polyhedron.inequalities), budget or Budget()
     # Each row is homogeneous, row.(t, x) >= 0. Row m is t >= 0, without which a cone has no apex.
     rows = [(b, *negative(a)) for a, b in polyhedron.inequalities] + [(ONE,) + (ZERO,) * n]
     equalities = [(b, *negative(a)) for a, b in polyhedron.equalities]
     everything = flint_matrix(rows, n + 1)
 
     generators: dict[int, Vector] = {}
-    for tight in _incidence(rows, equalities):
+    for tight in (lister or _incidence)(rows, equalities):
+        budget.check()
         system = flint_matrix([rows[i] for i in tight if i <= m] + equalities, n + 1)
         kernel, nullity = system.numer_denom()[0].nullspace()
         if nullity == 1:
@@ -64,7 +68,8 @@ def cddlib_graph(polyhedron: Polyhedron) -> Graph:
     for key, (t, *x) in generators.items():
         if t:
             graph.vertices[key] = Vertex(tuple(a / t for a in x), key)
-    for u, w in _adjacent(list(generators), n - flint_matrix(equalities, n + 1).rank()):
+    budget.check(len(graph.vertices))
+    for u, w in _adjacent(list(generators), n - flint_matrix(equalities, n + 1).rank(), budget):
         u, w = (u, w) if u in graph.vertices else (w, u)
         if w in graph.vertices:
             graph.add_edge(u, w)
@@ -74,34 +79,43 @@ def cddlib_graph(polyhedron: Polyhedron) -> Graph:
     return graph
 
 
+def request(rows: list[Vector], equalities: list[Vector]) -> tuple[str, list[list[Any]], int]:
+    """The arguments of `listing.incidence`, as plain JSON values."""
+    module, array = backend().__name__, rows + equalities
+    if module == "cdd.gmp":
+        return module, [[hex(int(a.p)) for a in primitive(row)] for row in array], len(rows)
+    sizes = [max(map(abs, row)) or ONE for row in array]
+    return module, [[to_float(a / size) for a in row] for row, size in zip(array, sizes)], len(rows)
+
+
 def _incidence(rows: list[Vector], equalities: list[Vector]) -> list[set[int]]:
-    cdd = backend()
-    if cdd.__name__ == "cdd.gmp":
-        array: list[list[Fraction | float]] = [
-            [Fraction(int(a.p)) for a in primitive(r)] for r in rows + equalities
-        ]
-    else:
-        array = [[to_float(a / (max(map(abs, row)) or ONE)) for a in row] for row in rows + equalities]
-    kind = importlib.import_module("cdd").RepType.INEQUALITY
-    try:
-        matrix = cdd.matrix_from_array(array, lin_set=range(len(rows), len(array)), rep_type=kind)
-        return list(cdd.copy_incidence(cdd.polyhedron_from_matrix(matrix)))
-    except (RuntimeError, ValueError) as error:
-        raise CddlibFailed(" ".join(str(error).split())) from None
+    if isinstance(listed := listing.incidence(*request(rows, equalities)), str):
+        raise CddlibFailed(listed)
+    return list(map(set, listed))
 
 
-def _adjacent(keys: list[int], dimension: int) -> list[tuple[int, int]]:
+def _adjacent(keys: list[int], dimension: int, budget: Budget) -> Iterator[tuple[int, int]]:
     """Two generators are adjacent when no third is tight on all the rows that they share."""
     holders: dict[int, int] = defaultdict(int)
+    faces: dict[int, list[int]] = defaultdict(list)
+    crowded = []
     for position, key in enumerate(keys):
-        for i in range(key.bit_length()):
-            holders[i] |= (key >> i & 1) << position
-    pairs = []
-    for u, w in combinations(keys, 2):
-        if (shared := u & w).bit_count() >= dimension - 1:
-            both = (1 << len(keys)) - 1
-            for i in range(shared.bit_length()):
-                both &= holders[i] if shared >> i & 1 else both
-            if both.bit_count() == 2:
-                pairs.append((u, w))
-    return pairs
+        for i in rows_of(key):
+            holders[i] |= 1 << position
+        if key.bit_count() > dimension:
+            crowded.append(key)
+            continue
+        for i in rows_of(key):
+            faces[key ^ 1 << i].append(key)
+    # With no row to spare a generator's rows are independent, so all but one of them hold it and one more.
+    yield from ((ends[0], ends[1]) for ends in faces.values() if len(ends) == 2)
+    plain = [key for key in keys if key.bit_count() <= dimension]
+    for position, u in enumerate(crowded):
+        budget.check()
+        for w in chain(crowded[position + 1 :], plain):
+            if (shared := u & w).bit_count() >= dimension - 1:
+                both = (1 << len(keys)) - 1
+                for i in rows_of(shared):
+                    both &= holders[i]
+                if both.bit_count() == 2:
+                    yield u, w

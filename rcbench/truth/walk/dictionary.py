@@ -16,6 +16,7 @@ from rcbench.truth.polyhedron import Polyhedron
 from rcbench.truth.walk.tangent import extreme_rays
 
 _FREE = -1  # The label of a column that is still one of the variables x.
+_ZERO = fmpz(0)
 
 #: The rate of change of every slack, and then of every variable, in some direction.
 Column = list[fmpz]
@@ -39,12 +40,14 @@ class Dictionary:
 
     `order` lists the rows from the most to the least loosened by the symbolic perturbation that makes D
     simple. The first dictionary's tight rows come last, which makes it feasible under that perturbation.
+    `sweep` gives each row's place among the sorted normals, which only speeds up degenerate vertices.
     """
 
     table: fmpz_mat
     det: fmpz
     basis: tuple[int, ...]
     order: tuple[int, ...]
+    sweep: tuple[int, ...] = ()
 
     @cached_property
     def columns(self) -> list[Column]:
@@ -54,6 +57,10 @@ class Dictionary:
     def tight(self) -> list[int]:
         return [i for i, slack in enumerate(self.columns[0][: len(self.order)]) if not slack]
 
+    @cached_property
+    def _loose(self) -> list[tuple[int, fmpz]]:
+        return [(i, slack) for i, slack in enumerate(self.columns[0][: len(self.order)]) if slack]
+
     def vertex(self) -> Vertex:
         return Vertex(
             tuple([fmpq(a, self.det) for a in self.columns[0][len(self.order) :]]), mask(self.tight)
@@ -61,12 +68,35 @@ class Dictionary:
 
     def edges(self, budget: Budget) -> Iterator[Edge]:
         """Each edge at this vertex, once."""
-        columns = self.columns[1:]
-        if columns and (extra := [i for i in self.tight if i not in self.basis]):
-            rays = extreme_rays([[int(column[i]) for column in columns] for i in extra], len(columns), budget)
-            columns = (fmpz_mat([[0, *ray] for ray in rays]) * self.table).tolist() if rays else []
-        for column in columns:
-            yield self.edge(column)
+        for column, tight in self.directions(budget):
+            yield Edge(column, tight, self.ending_rows(column))
+
+    def directions(self, budget: Budget) -> Iterator[tuple[Column, int]]:
+        """Each edge's column, and the rows that stay tight on it."""
+        here, dimension = mask(self.tight), len(self.basis)
+        if len(self.tight) == dimension:
+            yield from zip(self.columns[1:], [here ^ 1 << row for row in self.basis])
+        elif dimension:
+            frame, cuts = self.tangent_cone()
+            for column in frame.combined(extreme_rays(cuts, dimension, budget)):
+                yield column, mask([i for i in self.tight if not column[i]])
+
+    def tangent_cone(self) -> tuple[Dictionary, list[list[int]]]:
+        """A dictionary of this vertex, and the other tight rows in terms of its basis."""
+        rows, frame = sorted(self.tight, key=self.sweep.__getitem__), self
+        if len(rows) > 2 * len(self.basis):
+            settled: set[int] = set()
+            for row in rows:
+                places = [k for k, label in enumerate(frame.basis, 1) if label not in settled]
+                if k := next((k for k in places if frame.table[k, row]), 0):
+                    frame = frame.pivot(k, row)
+                    settled.add(row)
+        columns = frame.columns[1:]
+        return frame, [[int(column[i]) for column in columns] for i in rows if i not in frame.basis]
+
+    def combined(self, weights: list[list[int]]) -> list[Column]:
+        """Sums of the basis's columns, one for each list of weights."""
+        return (fmpz_mat([[0, *row] for row in weights]) * self.table).tolist() if weights else []
 
     def edge(self, column: Column) -> Edge:
         return Edge(column, mask([i for i in self.tight if not column[i]]), self.blocking_rows(column))
@@ -91,7 +121,9 @@ class Dictionary:
         selector[0, k] = 1
         update = fmpz_mat(size, 1, entries) * (selector * table)
         table = (table * pivot - update) / (self.det if pivot > 0 else -self.det)
-        return Dictionary(table, abs(pivot), (*self.basis[: k - 1], row, *self.basis[k:]), self.order)
+        return Dictionary(
+            table, abs(pivot), (*self.basis[: k - 1], row, *self.basis[k:]), self.order, self.sweep
+        )
 
     def moved_to(self, rows: Iterable[int]) -> Dictionary:
         """A dictionary whose basis lies among these rows, which must pin down a point."""
@@ -104,10 +136,14 @@ class Dictionary:
 
     def blocking_rows(self, column: Column) -> list[int]:
         """The ratio test: the rows that a column meets first. There are none on an unbounded edge."""
+        return [i for i in self.tight if column[i] < _ZERO] or self.ending_rows(column)
+
+    def ending_rows(self, column: Column) -> list[int]:
+        """The same for an edge, which no tight row stops."""
         rows: list[int] = []
-        best_slack = best_rate = zero = fmpz(0)
-        for i, slack, rate in zip(range(len(self.order)), self.columns[0], column):
-            if rate < zero:
+        best_slack = best_rate = _ZERO
+        for i, slack in self._loose:
+            if (rate := column[i]) < _ZERO:
                 here, best = slack * best_rate, best_slack * rate
                 if here > best or not rows:
                     rows, best_slack, best_rate = [i], slack, rate
@@ -159,4 +195,11 @@ def first_dictionary(polyhedron: Polyhedron, budget: Budget) -> Dictionary | Non
             return None
         current = current.pivot(min(helpful)[1], row)
     order = tuple(sorted(range(m), key=lambda i: i in current.basis))
-    return Dictionary(current.table, current.det, current.basis, order)
+    return Dictionary(current.table, current.det, current.basis, order, sweep_of(polyhedron))
+
+
+def sweep_of(polyhedron: Polyhedron) -> tuple[int, ...]:
+    """Cutting a cone by its rows in lexicographic order keeps the cones on the way small."""
+    rows = polyhedron.inequalities
+    places = {i: place for place, i in enumerate(sorted(range(len(rows)), key=rows.__getitem__))}
+    return tuple(places[i] for i in range(len(rows)))

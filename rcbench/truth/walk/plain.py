@@ -5,35 +5,43 @@ The graph of a polyhedron with no line is connected, so closure proves that noth
 
 import dataclasses
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Iterator
 
 from rcbench.truth.budget import Budget
 from rcbench.truth.graph import Graph, Ray, mask, rows_of
 from rcbench.truth.walk.dictionary import Dictionary
 
 
-def plain_walk(
-    root: Dictionary, budget: Budget, give_up: Callable[[set[int]], bool] | None = None
-) -> Graph | None:
-    """The whole graph, or None once `give_up` holds of the vertices found so far."""
-    graph, seen = Graph(), {mask(root.tight)}
+def plain_walk(root: Dictionary, budget: Budget) -> Graph:
+    graph = Graph()
+    for _ in walk_into(graph, root, budget):
+        pass
+    return graph
+
+
+def walk_into(graph: Graph, root: Dictionary, budget: Budget) -> Iterator[set[int]]:
+    """Fill in the graph. After each vertex this yields all those seen so far, so a caller may stop it."""
+    seen = {mask(root.tight)}
     waiting = deque([(root, mask(root.tight))])
+    half_walked: set[int] = set()  # The bounded edges of which only one end has been visited.
     while waiting:
         neighbour, here = waiting.popleft()
         current = neighbour.moved_to(rows_of(here))
         vertex = graph.vertices[here] = current.vertex()
         # The queue holds this copy, without the lists that `current` caches.
         bare = dataclasses.replace(current)
-        for column, tight, blocking in current.edges(budget):
-            if not blocking:
+        for column, tight in current.directions(budget):
+            if tight in half_walked:
+                half_walked.remove(tight)
+                continue
+            if not (blocking := current.ending_rows(column)):
                 graph.rays[tight] = Ray(vertex, current.direction(column), tight)
                 continue
+            half_walked.add(tight)
             graph.add_edge(here, there := tight | mask(blocking))
             if there not in seen:
                 seen.add(there)
                 waiting.append((bare, there))
         budget.check(len(seen))
-        if give_up is not None and give_up(seen):
-            return None
+        yield seen
     graph.vertex_count, graph.edge_count, graph.exact_steps = len(seen), len(graph.edges), len(seen)
-    return graph

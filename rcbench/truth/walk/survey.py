@@ -1,4 +1,4 @@
-"""Choosing between the plain and the compiled walk."""
+"""Choosing between the plain walk, the compiled one, and the cone over a degenerate D."""
 
 import sys
 from functools import cached_property
@@ -8,12 +8,15 @@ from rcbench.truth.budget import Budget
 from rcbench.truth.graph import Graph
 from rcbench.truth.polyhedron import Polyhedron
 from rcbench.truth.walk.dictionary import Dictionary, first_dictionary
-from rcbench.truth.walk.plain import plain_walk
+from rcbench.truth.walk.homogeneous import ConeOverD
+from rcbench.truth.walk.plain import plain_walk, walk_into
 
 # The plain walk finds about this many vertices in the time that the compiled one takes to load, or to
 # start once it is loaded.
 _COLD_VERTICES, _WARM_VERTICES = 3000, 150
 _MAX_SPARE_ROWS = 8
+# Past this many edges of a degenerate D, the cone over it gets this many steps for each one of the walk's.
+_FIRST_TURN, _CONE_SHARE = 2000, 4
 
 
 def _suits_compiled(vertices: set[int], dimension: int) -> bool:
@@ -36,17 +39,23 @@ class Survey:
     def _whole(self) -> Graph | None:
         if self.root is None:
             return Graph()
-        dimension = len(self.root.basis)
+        if self.plain:
+            return plain_walk(self.root, self.budget)
+        dimension, graph, cone = len(self.root.basis), Graph(), None
         next_look = _WARM_VERTICES if "rcbench.truth.walk.compiled.screen" in sys.modules else _COLD_VERTICES
-
-        def give_up(vertices: set[int]) -> bool:
-            nonlocal next_look
-            if len(vertices) <= next_look:
-                return False
-            next_look *= 2
-            return _suits_compiled(vertices, dimension)
-
-        return plain_walk(self.root, self.budget, None if self.plain else give_up)
+        next_turn = _FIRST_TURN
+        for seen in walk_into(graph, self.root, self.budget):
+            if len(seen) > next_look:
+                next_look *= 2
+                if _suits_compiled(seen, dimension):
+                    return None
+            if len(graph.edges) > next_turn:
+                next_turn = len(graph.edges) * 3 // 2
+                if not _suits_compiled(seen, dimension):
+                    cone = cone or ConeOverD(self.root, self.budget)
+                    if whole := cone.advance(_CONE_SHARE * len(graph.edges)):
+                        return whole
+        return graph
 
     def graph(self, f: Function, g: Function | None, *, rank_all: bool = False) -> Graph:
         """A graph that holds the optimum. With `rank_all` it can rank any value among the vertices."""
