@@ -11,6 +11,7 @@ from rcbench.formats.files import load
 from rcbench.formats.own.instance import sha256
 from rcbench.harness.pool import map_tasks
 from rcbench.hunt import draw, finding
+from rcbench.hunt.draw.functions import Kinds
 from rcbench.hunt.groups import Group, group_of
 from rcbench.hunt.ledger import Ledger, open_ledger
 from rcbench.hunt.rounds import Bag, Round, play
@@ -60,6 +61,8 @@ class Hunt:
         self._bench, self._limits, self._seed, self._given = bench, limits, seed, given
         self._folder, self._watcher = folder, watcher
         solver = bench.contestant
+        declared = solver.program or solver.solver()
+        self._kinds = Kinds(*(k if k is None else tuple(k) for k in (declared.f_kinds, declared.g_kinds)))
         settings: dict[str, Any] = {
             "solver": solver.name,
             "version": solver.version,
@@ -104,7 +107,13 @@ class Hunt:
     def _round(self, number: int) -> Round:
         given = self._given[number % len(self._given)] if self._given else None
         return Round(
-            self._bench, self._limits, self._seed, number, given, not given or number < len(self._given)
+            self._bench,
+            self._limits,
+            self._seed,
+            number,
+            self._kinds,
+            given,
+            not given or number < len(self._given),
         )
 
     def _bags(self, plan: Plan) -> Generator[Bag, None, None]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from rcbench.hunt.draw import draw
 from rcbench.hunt.draw.dice import Dice
 from rcbench.hunt.draw.forms import draw_form
+from rcbench.hunt.draw.functions import Kinds
 from rcbench.hunt.trial import Bench, OwnFault, Trial
 from rcbench.model.errors import RcbenchError
 from rcbench.model.problem import Problem
@@ -28,6 +29,7 @@ class Round:
     limits: Limits
     seed: int
     number: int
+    kinds: Kinds
     given: Problem | None = None
     first_visit: bool = True
 
@@ -90,7 +92,7 @@ def _play(task: Round, bag: Bag, origin: str) -> None:
             bag.verdicts[trial.verdict] += 1
             bag.suspects += [(origin, trial)] if trial.fault else []
 
-    problem = task.given or draw(task.seed, task.number)
+    problem = task.given or draw(task.seed, task.number, task.kinds)
     if (truth := task.bench.prove(problem)) is None:
         return
     if task.first_visit:

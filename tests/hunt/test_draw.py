@@ -6,6 +6,7 @@ from rcbench import Linear, MaxAffine, Norm, Power, Problem, Quadratic, Terms
 from rcbench.hunt import edits
 from rcbench.hunt.draw import draw
 from rcbench.hunt.draw.forms import Form, draw_form
+from rcbench.hunt.draw.functions import Kinds
 from rcbench.model.kinds import KINDS
 from rcbench.truth.certify import certify
 
@@ -17,6 +18,11 @@ def drawn():
 
 def test_a_seed_and_a_number_fix_a_problem():
     assert draw(1, 7) == draw(1, 7) != draw(2, 7)
+
+
+def test_only_the_declared_kinds_are_drawn():
+    problems = [draw(1, k, Kinds(("min_affine",), ())) for k in range(8)]
+    assert {(p.minimisation().f.kind, p.g) for p in problems} == {("min_affine", None)}
 
 
 def test_the_draws_mix_every_kind_status_and_shape(drawn):

@@ -13,6 +13,7 @@ from rcbench.model.rational import ONE, ZERO, Vector, dot, flint_matrix, negativ
 
 _STEEP = [fmpq(p) for p in (2, 2, 3, 4, 6)] + [fmpq(3, 2), fmpq(5, 2), fmpq(4, 3), fmpq(11, 10)]
 _ROOTS = [fmpq(1, 2), fmpq(1, 2), fmpq(1, 3), fmpq(2, 3), fmpq(3, 4), fmpq(1, 10), fmpq(9, 10)]
+_EVEN = [fmpq(2), fmpq(2), fmpq(2), fmpq(4)]
 _POLES = [fmpq(-1), fmpq(-2), fmpq(-1, 2)]
 
 
@@ -71,11 +72,11 @@ def _norm(dice: Dice, bounds: Bounds, outline: Outline) -> Function:
 def _power(dice: Dice, bounds: Bounds, outline: Outline) -> Function:
     w, p = [], []
     for low, _ in bounds:
-        exponents = [fmpq(2), fmpq(4)] if low is None or low < 0 else _STEEP + _ROOTS + _POLES * int(low > 0)
-        exponent = fmpq(dice.integer(0, 1)) if dice.chance(5) else dice.choice(exponents)
+        shapes = [_EVEN] if low is None or low < 0 else [_STEEP, _ROOTS, *[_POLES] * (low > 0)]
+        exponent = fmpq(dice.integer(0, 1)) if dice.chance(5) else dice.choice(dice.choice(shapes))
         w.append(ZERO if dice.chance(20) else dice.positive() * (-1 if 0 < exponent < 1 else 1))
         p.append(exponent)
-    return Power(w, p, _slope(dice, outline.n, 70))
+    return Power(w, p, _slope(dice, outline.n))
 
 
 def _terms(dice: Dice, bounds: Bounds, outline: Outline) -> Function:
@@ -96,7 +97,7 @@ def _term(dice: Dice, outline: Outline, a: Vector) -> tuple[Vector, fmpq, fmpq, 
     if shape in ("even", "abs") or any(dot(a, v) < 0 for v in outline.directions):
         (b,) = _offsets(dice, outline, [a])
         if shape == "even":
-            return a, b, w, "power", fmpq(dice.choice((2, 2, 2, 4)))
+            return a, b, w, "power", dice.choice(_EVEN)
         return a, b, w, "abs", dice.choice([ONE, ONE, fmpq(3, 2), fmpq(2), fmpq(3)])
     b = -low if low.q in (1, 2, 4) else fmpq(-low.floor())
     if shape in ("log", "pole") or dice.chance(50):

@@ -1,5 +1,7 @@
 """An objective and a hole that make a given D interesting."""
 
+from typing import NamedTuple
+
 from flint import fmpq
 
 from rcbench.generate.source import require
@@ -12,6 +14,7 @@ from rcbench.model.kinds import Function
 from rcbench.model.rational import step
 
 _F_KINDS = {"linear": 26, "quadratic": 25, "max_affine": 17, "power": 14, "terms": 15, "norm": 3}
+_NEGATED = {"max_affine": "min_affine", "norm": "minus_norm"}
 _G_KINDS = {"none": 17, "linear": 9, "quadratic": 21, "max_affine": 16, "norm": 13, "power": 11, "terms": 13}
 #: Where g = 0 lies: through D, through a vertex, at the furthest one, past all of D, or short of it.
 _LEVELS = {"through": 76, "vertex": 9, "touching": 4, "covering": 6, "idle": 5}
@@ -19,22 +22,34 @@ _TRIES = 6
 _LARGEST_VALUE = 10**15  # Past this, doubles no longer hold a function's values to a unit.
 
 
-def draw_objective(dice: Dice, bounds: Bounds, outline: Outline) -> tuple[Function, str]:
+class Kinds(NamedTuple):
+    """The kinds that a solver takes, so that no draw is wasted on another. None stands for all."""
+
+    f: tuple[str, ...] | None = None
+    g: tuple[str, ...] | None = None
+
+
+def draw_objective(dice: Dice, kinds: Kinds, bounds: Bounds, outline: Outline) -> tuple[Function, str]:
     """f and the sense. Left to chance, nearly every problem on an unbounded D would be unbounded."""
-    kind, tries = dice.weighted(_F_KINDS), _TRIES if dice.chance(70) else 1
+    taken = {kind: weight for kind, weight in _F_KINDS.items() if _NEGATED.get(kind, kind) in (kinds.f or ())}
+    weights = taken or _F_KINDS
+    kind, tries = dice.weighted(weights), _TRIES if dice.chance(70) else 1
     for attempt in range(tries):
-        convex = DRAWS[kind if attempt < 2 else dice.weighted(_F_KINDS)](dice, bounds, outline)
+        convex = DRAWS[kind if attempt < 2 else dice.weighted(weights)](dice, bounds, outline)
         if all(convex.growth(v) <= 0 for v in outline.directions):
             break
     convex = plus(convex, dice.number() if dice.chance(50) else fmpq(0))
     return (convex, "max") if dice.chance(22) else (convex.negated(), "min")
 
 
-def draw_hole(dice: Dice, bounds: Bounds, outline: Outline, f: Function) -> Function | None:
+def draw_hole(dice: Dice, kinds: Kinds, bounds: Bounds, outline: Outline, f: Function) -> Function | None:
     """g, mostly with the best vertex in its hole and another one outside. f is the one to minimise."""
     costs = [value_at(f, x) for x in outline.points]
     require(all(abs(cost) < _LARGEST_VALUE for cost in costs), "f is too large")
-    if (kind := dice.weighted(_G_KINDS)) == "none":
+    taken = _G_KINDS if kinds.g is None else ("none", *kinds.g)
+    if (
+        kind := dice.weighted({kind: weight for kind, weight in _G_KINDS.items() if kind in taken})
+    ) == "none":
         return None
     if not outline.points:
         return plus(DRAWS[kind](dice, bounds, outline), dice.number())

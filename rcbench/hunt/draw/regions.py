@@ -17,6 +17,7 @@ _MIXES = {
     ("capped",): 18,
     ("box",): 22,
     ("free",): 5,
+    ("raised",): 8,
     ("positive", "capped", "raised"): 13,
     ("box", "box", "capped", "raised", "fixed", "negative"): 12,
     ("positive", "capped", "box", "raised", "fixed", "negative", "free", "above", "below"): 18,
