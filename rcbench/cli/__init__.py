@@ -53,10 +53,14 @@ def _root(
     """Reverse convex programs with exactly proved optima, and a fair benchmark of their solvers."""
 
 
-for _name in _COMMANDS:
-    _command = importlib.import_module(f"rcbench.cli.{_name}").command
-    # A report is made from results, and not from instances.
-    app.command(_name, cls=Command)(_command if _name == "report" else with_suites(_command))
+def _add_commands() -> None:
+    for name in _COMMANDS:
+        command = importlib.import_module(f"rcbench.cli.{name}").command
+        # A report is made from results, and not from instances.
+        app.command(name, cls=Command)(command if name == "report" else with_suites(command))
+
+
+run_guarded(_add_commands)  # A broken install must not exit with the code of a verdict either.
 
 
 def main() -> None:

@@ -20,7 +20,6 @@ def truth_to_judge_by(path: Path, problem: "Problem", *, seconds: float | None, 
     """The stored truth, or one that is proved in view of the user. The option `flag` sets `seconds`."""
     from rcbench.formats.files import truth_path
     from rcbench.model.truth import TruthStatus
-    from rcbench.truth.certify import certify
     from rcbench.truth.verify import truth_for
 
     if not (stored := os.path.exists(truth_path(path))):
@@ -28,11 +27,14 @@ def truth_to_judge_by(path: Path, problem: "Problem", *, seconds: float | None, 
             f"{path}: proving its truth"
             + ("" if seconds is None else f", for at most {seconds:g} s ({flag})")
         )
-    truth = truth_for(path, problem) if stored else certify(problem, time_limit=seconds)
+    truth = truth_for(path, problem, time_limit=seconds, progress=lambda line: note(f"{path}: {line}"))
     if truth.status == TruthStatus.UNDECIDED:
-        more = "`rcbench certify --out` with more time" + ("" if stored else f", or a longer {flag},")
+        # The reason's own advice names the flags of `certify`.
+        cause = (truth.reason or "no reason is stored").partition("; raise")[0]
+        longer = f" or a longer {flag}" * (not stored and "time limit" in cause)
         note(
-            f"{path}: the truth is undecided, so answers are judged by {_proved(truth)}; {more} may settle it"
+            f"{path}: the truth is undecided ({cause}), so answers are judged by {_proved(truth)}; "
+            f"`rcbench certify --out` with higher limits{longer} may settle it"
         )
     return truth
 
