@@ -1,5 +1,6 @@
 """A solver's point, measured: which constraints it misses, by how much, and what f is there."""
 
+import dataclasses
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import IntEnum
@@ -163,7 +164,19 @@ class Point:
         )
         allowed = self.allowance(reading.size, g.slopes(self.floats))
         slight = reading.miss <= allowed or -to_float(g.highest(self.root_moves(g))) <= allowed
-        yield self._graded(reading, in_proportion=slight)
+        miss = self._graded(reading, in_proportion=slight)
+        yield (
+            dataclasses.replace(miss, grade=Grade.EXCUSED)
+            if miss.grade == Grade.PLAIN and self._forms_excuse(g)
+            else miss
+        )
+
+    def _forms_excuse(self, g: Surface) -> bool:
+        """A solver has a row for each affine form in g, and meets it only relative to its right-hand side."""
+        if not g.has_forms:
+            return False
+        steps = g.pole_limits(self.inside, self.tolerance * np.abs(self.floats))
+        return g.highest(self.ruler.moves(self.inside, self.floats, steps)) >= 0
 
     def allowance(self, size: float, slopes: Floats) -> float:
         """The error that is in proportion to terms of this size, and to the least of the coefficients.

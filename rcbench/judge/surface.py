@@ -24,6 +24,7 @@ class Surface:
 
     def __init__(self, function: Function, sign: int = 1) -> None:
         self.function, self.sign = function, sign
+        self.has_forms = "A" in function.shapes
         restrictions = _restrictions(function)
         self._poles = [restriction for restriction in restrictions if restriction.strict]
         self._pole_forms = LinearMap(tuple(pole.a for pole in self._poles), function.n)

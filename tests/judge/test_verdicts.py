@@ -322,6 +322,12 @@ def test_no_tolerance_steps_into_a_pole():
     assert verdict(problem, math.log(1e-6), x=[0, 0]) == "tolerance"
 
 
+def test_a_steep_form_may_be_off_relative_to_its_right_hand_side():
+    # g >= 0 needs x <= 1000, and a step is only 5e-6, as the bounds are 1 apart.
+    problem = Problem(f=Linear([0]), g=Terms([[-(10**7)]], [10**10], 1, "exp", k=-1), bounds=(999.5, 1000.5))
+    assert [verdict(problem, 0, x=[a]) for a in (1000, 1000.001, 1000.1)] == ["solved", "tolerance", "wrong"]
+
+
 def test_an_exponential_past_every_double_is_still_judged():
     problem = Problem(f=Terms([[1]], [0], -1, "exp"), g=Terms([[-1]], [0], 1, "exp"), bounds=(0, 1))
     assert [verdict(problem, -math.e, x=[a]) for a in (1, 1e308, -1e308)] == ["solved", "wrong", "wrong"]
