@@ -25,7 +25,7 @@ def command(
         int | None,
         typer.Option(min=1, help="Stop past this many vertices. The default admits the stored count."),
     ] = None,
-    max_size: MaxSize = MAX_SIZE,
+    max_size: MaxSize = None,
     time_limit: TimeLimit = 600.0,
     plain: Plain = False,
     jobs: Jobs = None,
@@ -37,7 +37,9 @@ def command(
 
         if len(paths) != 1:
             raise InputError("--solution judges the answer to one instance; give exactly one")
-        raise typer.Exit(judge_file(paths[0], solution, tier=tier or "default", as_json=as_json))
+        raise typer.Exit(
+            judge_file(paths[0], solution, tier=tier or "default", as_json=as_json, time_limit=time_limit)
+        )
     if tier is not None:
         raise InputError("--tier goes with --solution; a truth is verified with no tolerance")
 
@@ -45,7 +47,7 @@ def command(
     from rcbench.harness.pool import map_tasks
     from rcbench.truth.verify import Task, verify_task
 
-    limits = Budget(max_vertices, max_size, time_limit)
+    limits = Budget(max_vertices, max_size or MAX_SIZE, time_limit)
     tasks = [Task.of(path, limits, plain) for given in paths for path in find_instances([given])]
     reports = {}
     with progress("checked", len(tasks)) as advance:

@@ -3,17 +3,20 @@
 import importlib
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from rcbench.formats.own import instance
 from rcbench.formats.own import truth as truth_format
+from rcbench.formats.own.proof import FORMAT as PROOF_FORMAT
 from rcbench.formats.text import located, read_text, write_file
 from rcbench.model.errors import InputError
 from rcbench.model.problem import Problem
-from rcbench.model.truth import Truth
+from rcbench.model.truth import Truth, TruthStatus
 
 TRUTH_SUFFIX = ".truth.json"
+PROOF_SUFFIX = ".proof.json"
 #: Each module has `read(source, name) -> Problem`.
 _READERS = {
     ".json": "own.instance",
@@ -74,7 +77,39 @@ def save(
         raise InputError(f"{path}: the truth belongs to another problem")
     write_file(path, instance.write(problem), overwrite=overwrite)
     if truth is not None:
-        write_file(truth_path(path), truth_format.write(truth), overwrite=overwrite)
+        save_truth(truth, path, overwrite=overwrite)
+
+
+def save_truth(truth: Truth, instance: Path, *, overwrite: bool = False) -> None:
+    """Write a truth beside its instance, with the tree's certificate where it has one.
+
+    Two kinds of file are replaced unasked: an undecided truth of the same problem, and the certificate of
+    the same problem, whose bytes may differ from one search to the next.
+    """
+    path, proof, text = truth_path(instance), proof_path(instance), truth_format.write(truth)
+    owns_proof = _begins(proof, f'{{"format": "{PROOF_FORMAT}",\n"sha256": "{truth.sha256}"')
+    was_open = _is_undecided(path, truth.sha256)
+    if truth.proof is not None and os.path.lexists(proof) and not (owns_proof or overwrite):
+        write_file(proof, truth.proof)
+    is_new = not _begins(path, text)
+    write_file(path, text, overwrite=overwrite or was_open)
+    if truth.proof is not None:
+        write_file(proof, truth.proof, overwrite=True)
+    elif is_new and _begins(proof, f'{{"format": "{PROOF_FORMAT}",') and (owns_proof or overwrite):
+        proof.unlink()  # It proved the truth that has just been replaced.
+
+
+def _begins(path: Path, start: str) -> bool:
+    with suppress(InputError):
+        return path.is_file() and read_text(path).startswith(start)
+    return False
+
+
+def _is_undecided(path: Path, checksum: str) -> bool:
+    with suppress(InputError):
+        old = load_truth(path)
+        return old.status == TruthStatus.UNDECIDED and old.sha256 == checksum
+    return False
 
 
 def is_truth_file(path: Path) -> bool:
@@ -88,10 +123,17 @@ def truth_path(path: Path) -> Path:
     return packed if os.path.exists(packed) and not os.path.exists(plain) else plain
 
 
+def proof_path(path: Path) -> Path:
+    """Where the certificate of an instance lies, or would. One that was unzipped is found too."""
+    plain = path.parent / (split_name(path)[0] + PROOF_SUFFIX)
+    packed = plain.with_name(plain.name + ".gz")
+    return plain if os.path.exists(plain) and not os.path.exists(packed) else packed
+
+
 def find_instances(paths: Iterable[Path]) -> list[Path]:
     """The files named, and the problem files under the folders named, in a stable order.
 
-    A truth file stands for its instance, so a truth whose instance is lost is reported, not passed over.
+    A truth or a certificate stands for its instance, so a truth whose instance is lost is reported, not passed over.
     A folder with no problems stands for itself, and fails when it is loaded.
     """
     found: dict[Path, None] = {}
@@ -114,9 +156,9 @@ def _problem_files(folder: Path) -> list[Path]:
 
 
 def _instance_of(path: Path) -> Path:
-    if not is_truth_file(path):
+    if not "".join(split_name(path)).lower().endswith((TRUTH_SUFFIX, PROOF_SUFFIX)):
         return path
-    stem = split_name(path)[0][: -len(".truth")]
+    stem = split_name(path)[0].rpartition(".")[0]
     names = [
         stem + case(end + gz) for end in _READERS for gz in ("", ".gz") for case in (str.lower, str.upper)
     ]

@@ -4,52 +4,88 @@ from __future__ import annotations
 
 import dataclasses
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rcbench.formats import jsontext
-from rcbench.formats.files import load_truth, parse_problem, read_source, split_name, truth_path
+from rcbench.formats.files import load_truth, parse_problem, proof_path, read_source, split_name, truth_path
 from rcbench.formats.models.ine import outdated
+from rcbench.formats.own import proof as proof_format
 from rcbench.formats.own import truth as truth_format
 from rcbench.formats.own.instance import sha256
-from rcbench.formats.text import located, read_text
+from rcbench.formats.own.proof import Proof
+from rcbench.formats.text import decode, located, read_bytes, read_text
 from rcbench.model.errors import InputError, OutOfClassError, Undecided
 from rcbench.model.problem import Problem
 from rcbench.model.truth import Truth, TruthStatus
-from rcbench.truth.budget import MAX_VERTICES, Budget
-from rcbench.truth.certify import certify, prove
+from rcbench.truth.budget import MAX_SIZE, MAX_VERTICES, TIME_LIMIT, Budget, Progress
+from rcbench.truth.certify import Method, prove_by
+from rcbench.truth.claims import differences, has_counts, says_less, unproved
+from rcbench.truth.deadline import loading_within
 from rcbench.truth.product.certificate import BadCertificate, prove_product
 
 
-def faults(problem: Problem, stored: Truth, budget: Budget, *, plain: bool = False) -> dict[str, str]:
-    """Each stored field that is wrong, with the cause. Raises `Undecided` where the proof cannot finish."""
+def faults(
+    problem: Problem,
+    stored: Truth,
+    budget: Budget,
+    *,
+    plain: bool = False,
+    proof: Proof | None = None,
+    walk: bool = False,
+) -> dict[str, str]:
+    """Each stored field that is wrong, with the cause. Raises `Undecided` where the proof cannot finish.
+
+    `proof` is the tree's certificate where one is stored. With `walk` a new proof is never by the tree.
+    """
     if stored.sha256 != sha256(problem):
         return {
             "sha256": outdated(problem, stored.sha256)
             or "the instance is not the one that this truth was proved for"
         }
-    if stored.status == TruthStatus.UNDECIDED:
-        raise Undecided(f"the truth file states no result: {stored.reason}")
-    if stored.certificate is None:
-        proved = prove(problem, budget, plain=plain)
-    else:
+    wrong = {} if proof is None else _faults_by_proof(problem, stored, proof, budget)
+    if stored.status == TruthStatus.UNDECIDED and not wrong:
+        bounds = "" if proof is None else ", though its bounds are proved"
+        raise Undecided(f"the truth file states no result{bounds}: {stored.reason}")
+    is_by_tree = stored.certificate is None and not has_counts(stored)
+    if wrong or (proof is not None and is_by_tree and not (plain or walk)):
+        return wrong
+    if stored.certificate is not None:
         try:
             proved = prove_product(problem, stored.certificate, budget)
         except BadCertificate as error:
             return {"certificate": str(error)}
+    else:
+        method = Method.AUTO if is_by_tree and not (plain or walk) else Method.WALK
+        proved = prove_by(method, problem, budget, plain=plain, cross_check=False, keep_proof=False)
     if proved.status == TruthStatus.UNDECIDED:
         raise Undecided(proved.reason)
-    said, true = truth_format.to_entries(stored), truth_format.to_entries(proved)
-    return {
-        item.name: f"stored {_brief(said.get(item.name))}, proved {_brief(true.get(item.name))}"
-        for item in dataclasses.fields(Truth)
-        if getattr(stored, item.name) != getattr(proved, item.name)
-    }
+    if not is_by_tree:
+        return differences(stored, proved)
+    wrong = unproved(problem, stored, proved)
+    if wrong and says_less(stored, proved, wrong):
+        raise Undecided(f"a new search proved less than is stored, and left {', '.join(wrong)} open")
+    return wrong
 
 
-def _brief(value: object) -> str:
-    text = jsontext.inline(value)
-    return text if len(text) <= 100 else text[:97] + "..."
+def _faults_by_proof(problem: Problem, stored: Truth, proof: Proof, budget: Budget) -> dict[str, str]:
+    from rcbench.truth.tree.checker.separable import BadProof
+    from rcbench.truth.tree.prove import prove_by_certificate
+
+    # What only a walk can say is left to the walk.
+    is_walked = has_counts(stored)
+    claimed = dataclasses.replace(stored, vertices=None, edges=None, better_vertices=None, certificate=None)
+    claimed = dataclasses.replace(claimed, condition=None) if is_walked else claimed
+    try:
+        proved = prove_by_certificate(problem, proof, budget, with_condition=claimed.condition is not None)
+    except BadProof as error:
+        return {"proof": f"the checker refuses the certificate: {error}. Delete it to search again"}
+    wrong = unproved(problem, claimed, proved)
+    if proved.status == TruthStatus.UNDECIDED and stored.status != TruthStatus.UNDECIDED:
+        return {"proof": "the certificate proves less than the truth states. Delete it to search again"}
+    if wrong.keys() == {"condition"} and proved.condition is None:
+        raise Undecided("the stored condition could not be proved again")
+    return wrong
 
 
 class Task(NamedTuple):
@@ -59,6 +95,8 @@ class Task(NamedTuple):
     texts: tuple[Any, str] | InputError
     limits: Budget
     plain: bool
+    #: The certificate's bytes, where there is one.
+    proof: bytes | None = None
 
     @classmethod
     def of(cls, path: Path, limits: Budget, plain: bool) -> Task:
@@ -69,7 +107,8 @@ class Task(NamedTuple):
                 raise InputError(
                     f"{path}: there is no {truth_path(path).name} beside it; `certify --out` makes one"
                 )
-            return cls(path, (text, read_text(truth_path(path))), limits, plain)
+            proof = read_bytes(proof_path(path)) if os.path.lexists(proof_path(path)) else None
+            return cls(path, (text, read_text(truth_path(path))), limits, plain, proof)
         except InputError as error:
             return cls(path, error, limits, plain)
 
@@ -85,8 +124,12 @@ def verify_task(task: Task) -> dict[str, Any]:
             stored = truth_format.read(task.texts[1])
         limits = task.limits
         vertices = limits.max_vertices or max(MAX_VERTICES, stored.vertices or 0)
-        budget = Budget(vertices, limits.max_size, limits.time_limit)
-        wrong = faults(parse_problem(task.texts[0], task.path), stored, budget, plain=task.plain)
+        budget = Budget(vertices, limits.max_size, limits.time_limit, progress=limits.progress)
+        with loading_within(budget):
+            problem = parse_problem(task.texts[0], task.path)
+            with located(proof_path(task.path)):
+                proof = None if task.proof is None else proof_format.read(decode(task.proof))
+        wrong = faults(problem, stored, budget, plain=task.plain, proof=proof, walk=bool(limits.max_vertices))
     except OutOfClassError as error:
         # A proved instance was in the class, so this one has been changed.
         return report | {
@@ -105,10 +148,17 @@ def verify_task(task: Task) -> dict[str, Any]:
     return report | proved | {"verdict": "verified"}
 
 
-def truth_for(path: Path, problem: Problem) -> Truth:
+def truth_for(
+    path: Path,
+    problem: Problem,
+    *,
+    time_limit: float | None = TIME_LIMIT,
+    progress: Callable[[str], None] | None = None,
+) -> Truth:
     """The truth stored beside an instance, or a fresh proof where there is none."""
     if not os.path.exists(truth_path(path)):
-        return certify(problem)
+        budget = Budget(MAX_VERTICES, MAX_SIZE, time_limit, progress=progress and Progress(progress))
+        return prove_by(Method.AUTO, problem, budget, keep_proof=False)
     truth = load_truth(path)
     if truth.sha256 != sha256(problem):
         cause = outdated(problem, truth.sha256) or "this truth was proved for another instance; delete it"

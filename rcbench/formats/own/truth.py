@@ -36,7 +36,7 @@ def _float(value: Any) -> float:
     return float(value)
 
 
-def _rational(value: Any) -> fmpq:
+def rational(value: Any) -> fmpq:
     # An exponent may not stand for many more digits than the file spends on the number.
     return parse_number(text := str(value), max_digits=min(MAX_DIGITS + len(text), _MAX_DIGITS))
 
@@ -45,8 +45,8 @@ def _list_of(read_one: Callable[[Any], Any]) -> Callable[[Any], tuple[Any, ...]]
     return lambda value: tuple(map(read_one, to_list(value, "the value")))
 
 
-def _enclosure(value: Any) -> tuple[fmpq, ...]:
-    if len(ends := _list_of(_rational)(value)) != 2:
+def _enclosure(value: Any) -> tuple[fmpq | None, ...]:
+    if len(ends := _list_of(lambda end: None if end is None else rational(end))(value)) != 2:
         raise InputError("expected [lower, upper]")
     return ends
 
@@ -70,8 +70,8 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "better_vertices": _count,
     "enclosure": _enclosure,
     "exact": _text,
-    "witness": _list_of(_rational),
-    "ray": _list_of(_rational),
+    "witness": _list_of(rational),
+    "ray": _list_of(rational),
     "tight_rows": _list_of(_text),
     "certificate": _object,
 }
@@ -85,17 +85,19 @@ def read(text: str) -> Truth:
         if value is not None or key in required:
             with located(key):
                 entries[key] = _READERS[key](value)
+    if None in (entries.get("enclosure") or ()) and entries["status"] != TruthStatus.UNDECIDED:
+        raise InputError("enclosure: only an undecided truth may leave an end null")
     return Truth(**entries)
 
 
 def to_entries(truth: Truth) -> dict[str, Any]:
     entries = {"format": FORMAT} | {
-        item.name: getattr(truth, item.name) for item in dataclasses.fields(truth)
+        item.name: getattr(truth, item.name) for item in dataclasses.fields(truth) if item.compare
     }
     # Exact numbers are strings, so that no JSON reader rounds them.
     for key in ("enclosure", "witness", "ray"):
         if (numbers := getattr(truth, key)) is not None:
-            entries[key] = list(map(exact_text, numbers))
+            entries[key] = [None if number is None else exact_text(number) for number in numbers]
     return {key: v for key, v in entries.items() if v is not None or key not in ("reason", "certificate")}
 
 

@@ -1,0 +1,1 @@
+"""The floating-point search for a tree. Nothing here is trusted."""

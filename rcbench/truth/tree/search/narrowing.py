@@ -1,0 +1,120 @@
+"""The LPs of one node: for its floor, and for narrower ranges."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+
+import numpy as np
+
+from rcbench.model.rational import Floats
+from rcbench.truth.budget import Budget
+from rcbench.truth.tree.search.incumbent import Incumbent
+from rcbench.truth.tree.search.model import Integers, Model
+from rcbench.truth.tree.search.node import Node
+from rcbench.truth.tree.search.relaxation import Relaxation
+from rcbench.truth.tree.search.step import Trial
+
+
+class Closed(Exception):
+    """The node holds nothing as good as the incumbent."""
+
+
+class Narrower:
+    """Works on one node at a time, and raises `Closed` as soon as it can."""
+
+    def __init__(self, model: Model, incumbent: Incumbent, budget: Budget, work: Counter[str]) -> None:
+        self.model, self.incumbent, self.budget, self.work = model, incumbent, budget, work
+        self.relaxation, self.everything = Relaxation(model, work), np.arange(model.size)
+
+    def enter(self, node: Node, *, fine: bool = False, D_alone: bool = False) -> None:
+        """A `fine` node keeps long multipliers and ends, and narrows every coordinate."""
+        self.node, self.D_alone = node, D_alone
+        self.relaxation.bits, self.end_bits = (50, 20) if fine else (30, 6)
+        self.among = self.everything if fine else self.model.curved
+        self.reload()
+
+    def reload(self) -> None:
+        node = self.node
+        self.relaxation.load(node.box, [None, None] if self.D_alone else node.pieces, node.on_terms)
+
+    @property
+    def cutoff(self) -> float:
+        return math.inf if self.D_alone else self.incumbent.cutoff
+
+    def note(self, trial: Trial) -> None:
+        """Keep the trial if it gives the node its best floor."""
+        node = self.node
+        if trial.floor > node.floor:
+            node.floor, node.bound, node.bound_after = trial.floor, trial.step, len(node.steps)
+        if trial.closes(self.cutoff):
+            raise Closed
+
+    def apply(self, trial: Trial, among: Integers, worth: float = 0.1) -> bool:
+        """Narrow by a trial that was made for the box as it is, and say whether that changed it."""
+        self.note(trial)
+        if not trial.narrow(self.cutoff, among, worth, self.end_bits):
+            return False
+        self.node.steps.append(trial.step)
+        self.work["entries"] += 12 + np.count_nonzero(trial.step.y) + 2 * len(trial.step.claims)
+        self.model.measure(self.node.box)
+        self.reload()
+        return True
+
+    def lowest_cost(self) -> Trial | None:
+        self.budget.check()
+        if (trial := self.relaxation.lowest_cost(self.cutoff)) is not None:
+            self.note(trial)
+        return trial
+
+    def push_in(self, ends: Iterable[tuple[int, int]], seen: list[Floats], worth: float) -> None:
+        """One LP for each (side, coordinate), unless a point already seen is too near that end."""
+        places = self.node.box[0]
+        extent = np.array([np.min(seen, axis=0), np.max(seen, axis=0)]) if seen else places[::-1].copy()
+        for side, j in ends:
+            if abs(places[side, j] - extent[side, j]) <= worth * (places[1, j] - places[0, j]) < math.inf:
+                continue
+            self.budget.check()
+            if (trial := self.relaxation.furthest(j, 1.0 if side else -1.0, self.cutoff)) is None:
+                continue
+            if trial.point is not None:
+                np.minimum(extent[0], trial.point, out=extent[0])
+                np.maximum(extent[1], trial.point, out=extent[1])
+            self.apply(trial, np.array([j]), worth)
+
+    def close_ranges(self) -> None:
+        """Give every coordinate finite ends, as far as the LP shows them."""
+        n, places, before = self.model.n, self.node.box[0], math.inf
+        while self.relaxation.is_open and (count := np.count_nonzero(~np.isfinite(self.node.box))) < before:
+            before, far = count, np.isinf(places[:, :n])
+            if len(one_sided := np.flatnonzero(far[0] != far[1])):
+                directions = np.where(far[1, one_sided], 1.0, -1.0)
+                if trial := self.relaxation.furthest(one_sided, directions, self.cutoff):
+                    self.apply(trial, self.everything)
+            far = np.isinf(places[:, :n])
+            self.push_in(
+                [(side, j) for j in np.flatnonzero(far.all(axis=0)).tolist() for side in (0, 1)], [], 0.0
+            )
+            self._close_forms()
+            # What is left: the ends of forms, and the ends at which a term is infinite.
+            unsettled = ~np.isfinite(self.node.box).all(axis=0)
+            self.push_in(
+                [(side, j) for j in self.model.curved.tolist() for side in (0, 1) if unsettled[side, j]],
+                [],
+                0.0,
+            )
+
+    def _close_forms(self) -> None:
+        """A form of variables that have finite ranges needs no LP."""
+        model, places = self.model, self.node.box[0]
+        is_ready = ~(model.sizes[:, np.isinf(places[:, : model.n]).any(axis=0)] > 0).any(axis=1)
+        self.reload()
+        for side, i in np.argwhere(np.isinf(places[:, model.n :]) & is_ready).tolist():
+            duals = np.zeros(len(model.M) + 2)
+            duals[i] = 1.0 if side else -1.0
+            self.note(trial := self.relaxation.trial(duals))
+            if trial.narrow(math.inf, np.array([model.n + i]), 0.0, 36):
+                self.node.steps.append(trial.step)
+        model.measure(self.node.box)
+        self.reload()
