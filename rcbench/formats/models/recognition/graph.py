@@ -10,7 +10,7 @@ from rcbench.formats.models.program import Expression
 from rcbench.formats.models.recognition import algebra
 from rcbench.formats.models.recognition.algebra import HALF, TWO, Misfit, constant
 from rcbench.model.errors import InputError, OutOfClassError
-from rcbench.model.rational import ONE, ZERO, to_float
+from rcbench.model.rational import MAX_DIGITS, ONE, ZERO, to_float
 
 MAX_DEPTH = 10_000
 #: Shared expressions let a short file stand for a huge sum. Beyond these operations on coefficients,
@@ -25,6 +25,9 @@ class Operator(NamedTuple):
 
 #: An operator, a number, or the index of a column or of a shared expression.
 Node: TypeAlias = Operator | fmpq | int
+#: A number times up to two columns. Most of a large model is sums of these, which need no `Expression`.
+_Monomial: TypeAlias = tuple[fmpq, tuple[int, ...]]
+_Value: TypeAlias = Expression | _Monomial
 
 _INFIX = ("+", "-", "*", "/", "^", "<", "<=", ">", ">=", "==", "!=")
 _COMPARISONS = {"<": -ONE, "<=": -ONE, ">": ONE, ">=": ONE}
@@ -33,6 +36,25 @@ _COMPARISONS = {"<": -ONE, "<=": -ONE, ">": ONE, ">=": ONE}
 def _size(e: Expression) -> int:
     curved = sum(len(form.entries) + 1 for atom in e.curved for form in atom.forms()) if e.curved else 0
     return 1 + len(e.linear) + len(e.quadratic) + curved
+
+
+def _expression(value: _Value) -> Expression:
+    if isinstance(value, Expression):
+        return value
+    (expression := Expression()).add_term(value[0], *value[1])
+    return expression
+
+
+def _monomial(name: str, first: _Value, second: _Value) -> _Monomial | None:
+    """The product or the square, where it is a monomial again."""
+    if isinstance(first, Expression) or isinstance(second, Expression):
+        return None
+    if name == "^" and second == (2, ()):
+        name, second = "*", first
+    if name != "*" or len(columns := first[1] + second[1]) > 2:
+        return None
+    weight = first[0] * second[0]
+    return (weight, columns) if weight.height_bits() <= MAX_DIGITS else None
 
 
 def _difference(a: Expression, b: Expression) -> Expression:
@@ -85,27 +107,32 @@ class Graph:
     def evaluate(self, nodes: Sequence[Node]) -> Expression:
         """The value of a well-formed sequence. Operands are consumed, so a long sum grows in place."""
         self._work += _WORK_PER_NODE * len(nodes)
-        stack: list[Expression] = []
+        stack: list[_Value] = []
         for position in reversed(range(len(nodes))):
             node = nodes[position]
-            if isinstance(node, Operator):
-                operands = [stack.pop() for _ in range(node.arity)]
+            if not isinstance(node, Operator):
+                stack.append(self._variable(node) if isinstance(node, int) else (node, ()))
+            elif node.arity == 2 and (monomial := _monomial(node.name, stack[-1], stack[-2])):
+                stack[-2:] = [monomial]
+            elif node.name in ("+", "sum", "-"):
+                stack.append(self._sum([stack.pop() for _ in range(node.arity)], node.name == "-"))
+            else:
                 try:
-                    stack.append(self._apply(nodes, position, operands))
+                    stack.append(
+                        self._apply(nodes, position, [_expression(stack.pop()) for _ in range(node.arity)])
+                    )
                 except Misfit as misfit:
                     raise OutOfClassError(f"the term {self._text(nodes, position)} {misfit}") from None
-            else:
-                stack.append(self._variable(node) if isinstance(node, int) else constant(node))
-        return stack[0].times(ONE)
+        return _expression(stack[0]).times(ONE)
 
     def _spend(self, work: int) -> None:
         self._work -= work
         if self._work < 0:
             raise InputError("the expressions are past the limit of their size when written out")
 
-    def _variable(self, index: int) -> Expression:
+    def _variable(self, index: int) -> _Value:
         if index < len(self._names):
-            return Expression({index: ONE})
+            return ONE, (index,)
         if isinstance(shared := self._shared[index], OutOfClassError):
             raise OutOfClassError(str(shared))
         self._spend(_size(shared))
@@ -113,8 +140,6 @@ class Graph:
 
     def _apply(self, nodes: Sequence[Node], position: int, operands: list[Expression]) -> Expression:
         name = nodes[position].name  # type: ignore[union-attr]
-        if name in ("+", "sum", "-"):
-            return self._sum(operands, -ONE if name == "-" else ONE)
         self._spend(sum(map(_size, operands)) * (len(operands) if name == "piecewise" else 1))
         operands = [
             e if all(e.quadratic.values()) and all(e.curved.values()) else e.times(ONE) for e in operands
@@ -134,12 +159,18 @@ class Graph:
         algebra.check_digits(result.numbers())
         return result
 
-    def _sum(self, operands: list[Expression], sign: fmpq) -> Expression:
-        total = operands[0] if sign < 0 else max(operands, key=_parts, default=Expression())
+    def _sum(self, operands: list[_Value], subtracts: bool) -> Expression:
+        expressions = (operand for operand in operands if isinstance(operand, Expression))
+        kept = operands[0] if subtracts else max(expressions, key=_parts, default=Expression())
+        total, sign = _expression(kept), -ONE if subtracts else ONE
         for operand in operands:
-            if operand is not total:
+            if operand is kept:
+                continue
+            if isinstance(operand, Expression):
                 self._spend(_size(operand))
                 total.add(operand, sign)
+            else:
+                total.add_term(sign * operand[0], *operand[1])
         algebra.check_digits([total.constant])
         return total
 
