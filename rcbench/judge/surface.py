@@ -85,6 +85,9 @@ class Surface:
             # A steep piece may overtake the one that leads at the centre.
             A, b = side * self.sign * data.A, side * self.sign * data.b
             directions.append(A[np.argmax(A @ x + b + moves.gain(A))])
+        elif self.has_forms and (rises := moves.gain(data.A)).max() > 1:
+            # The slope of a steep e^t can underflow to 0 within one move of where the term matters.
+            directions.append(data.A[np.argmax(rises)])
         distinct = {move.tobytes(): move for move in map(moves.uphill, directions) if move.any()}
         return [moves.centre, *map(moves.moved, distinct.values())]
 
