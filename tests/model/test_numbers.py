@@ -7,7 +7,7 @@ from flint import fmpq
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rcbench import Linear, MaxAffine, MinAffine, Norm, Power, Quadratic
+from rcbench import InputError, Linear, MaxAffine, MinAffine, Norm, Power, Quadratic, Terms
 from rcbench.model.rational import decimal_text, from_float, parse_number
 from rcbench.model.real import HALF, compare, radicals, sign, surd
 
@@ -19,6 +19,14 @@ def test_a_decimal_is_read_and_written_exactly(number):
     value = parse_number(str(number))
     assert Fraction(int(value.p), int(value.q)) == Fraction(number)
     assert Decimal(decimal_text(value)) == number
+
+
+@pytest.mark.parametrize("form", ["0.{}", "-0.000{}", "+.{}e-300", "{}e-1999", "{}/1" + "0" * 1999])
+def test_two_thousand_digits_are_read_and_one_more_is_not(form):
+    value = parse_number(form.format("7" * 2000))
+    assert parse_number(str(value)) == value
+    with pytest.raises(InputError, match="more than 2000 digits"):
+        parse_number(form.format("7" * 2001))
 
 
 @given(small, small, st.integers(0, 30), small, small, st.integers(0, 30))
@@ -48,6 +56,17 @@ FUNCTIONS = [
     MaxAffine(A, [1, "1/3"]),
     Norm(A, [1, "1/3"], A[1], "-1/3"),
     Power([2, "-1/3", 1], [1.5, "1/3", 3], A[0], 1),
+    Norm(A, [1, "1/3"], A[1], "-1/3").negated(),
+    Terms(
+        A * 2, [1, "1/3", -2, 0], [1, "1/3", -2, 3], ["abs", "power", "abs", "power"], [1.5, 4, 1, 1], A[0]
+    ),
+    Terms(
+        [[1, 2, 0], [0, "1/3", 1], ["1e-4", "-1e-4", 0], [1, 0, 1]],
+        [1, 0, 2, 1],
+        [2, -1, 3, 1],
+        ["log", "power", "exp", "power"],
+        [1, 0.5, 1, -1.5],
+    ),
 ]
 
 

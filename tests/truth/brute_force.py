@@ -11,6 +11,17 @@ from fractions import Fraction
 
 BOXES = (10**7, 10**11)
 ZERO = Decimal("1e-45")
+#: phi, p, and the least value that t may take.
+SHAPES = [("power", 2, None), ("abs", 1, None), ("power", 1, None), ("power", 4, None), ("abs", 1.5, None),
+          ("power", 3, 0), ("power", 0.5, 0), ("power", -1, 1), ("exp", 1, None), ("log", 1, 1)]  # fmt: skip
+
+
+def curve(phi, p, t):
+    if phi in ("log", "exp"):
+        return t.ln() if phi == "log" else max(min(t, Decimal(10**5)), Decimal(-200)).exp()
+    if phi == "power" and p in (1, 2, 4):
+        return t**p
+    return (abs(t) if phi == "abs" else max(t, Decimal(0))).sqrt() ** int(2 * p)
 
 
 def random_entries(seed):
@@ -52,6 +63,55 @@ def random_entries(seed):
     }
 
 
+def random_entries_with_terms(seed):
+    """The same polyhedra, with `terms`, a negative norm or even powers of any variable as f or g."""
+    entries, r = random_entries(seed), random.Random(f"terms {seed}")
+    n, rows = len(entries["bounds"]), rows_of(entries)[0]
+
+    def vector():
+        return [r.randint(-2, 2) for _ in range(n)]
+
+    def positive_form(least):
+        """A sum of slacks, so only D's rows show that it keeps its sign."""
+        chosen = r.sample(rows, min(len(rows), r.randint(1, 2)))
+        return [-sum(row[j] for row in chosen) for j in range(n)], sum(row[n] for row in chosen) + least
+
+    def terms(side):
+        shapes = r.choice([SHAPES, SHAPES, SHAPES[:3], SHAPES[1:2], SHAPES[-1:]])
+        found = {"kind": "terms", "A": [], "b": [], "w": [], "phi": [], "p": []}
+        for phi, p, least in (r.choice(shapes) for _ in range(r.randint(1, 3))):
+            a, b = (vector(), r.randint(-2, 1)) if least is None else positive_form(least)
+            w = side * r.randint(1, 2) * (-1 if phi == "log" or 0 < p < 1 else 1)
+            for key, entry in zip(["A", "b", "w", "phi", "p"], [a, b, w, phi, p]):
+                found[key].append(entry)
+        if len(shapes) == 1 and phi == "log" and side > 0:  # A product held below a number.
+            extra = {"A": [0] * n, "b": r.randint(2, 6), "w": 2, "phi": "log", "p": 1}
+            return (
+                found | {key: [*found[key], entry] for key, entry in extra.items()} | {"c": [0] * n, "k": 0}
+            )
+        return found | {"c": vector(), "k": r.randint(-6, 2)}
+
+    def even_powers(side):
+        w, p = [side * r.randint(0, 1) for _ in range(n)], [r.choice([2, 4]) for _ in range(n)]
+        return {"kind": "power", "w": w, "p": p, "c": vector(), "k": r.randint(-6, 2)}
+
+    def minus_norm(_):
+        A = [vector() for _ in range(r.randint(1, 2))]
+        return {
+            "kind": "minus_norm",
+            "A": A,
+            "b": [r.randint(-2, 2) for _ in A],
+            "c": [2 * a for a in vector()],
+            "k": 0,
+        }
+
+    f, g = (
+        r.choice([terms, terms, minus_norm, even_powers, None]),
+        r.choice([terms, terms, terms, even_powers, None]),
+    )
+    return entries | {"f": f(-1) if f else entries["f"], "g": g(1) if g else entries["g"]}
+
+
 def dot(a, x):
     return sum(p * q for p, q in zip(a, x))
 
@@ -65,14 +125,12 @@ def value(function, x):
     pieces = [dot(row, x) + b for row, b in zip(function.get("A", ()), function.get("b", ()))]
     if kind == "quadratic":
         return total + dot(x, [dot(row, x) for row in function["Q"]]) / 2
-    if kind == "norm":
-        return total + dot(pieces, pieces).sqrt()
+    if kind in ("norm", "minus_norm"):
+        return total + dot(pieces, pieces).sqrt() * (1 if kind == "norm" else -1)
+    if kind == "terms":
+        return total + dot(function["w"], map(curve, function["phi"], function["p"], pieces))
     if kind == "power":
-        return total + sum(
-            w * max(a, Decimal(0)).sqrt() ** int(2 * p)
-            for w, p, a in zip(function["w"], function["p"], x)
-            if w
-        )
+        return total + sum(w * curve("power", p, a) for w, p, a in zip(function["w"], function["p"], x) if w)
     return {"max_affine": max, "min_affine": min}[kind](pieces) if pieces else total
 
 

@@ -36,7 +36,7 @@ def check_witness(entries, truth):
             <= oracle.value(entries["f"], oracle.decimals(x))
             <= high + Decimal("1e-90")
         )
-        assert high - low <= abs(low) * Decimal("1e-30")
+        assert high - low <= ((abs(truth.objective) and abs(low)) or 1) * Decimal("1e-30")
         return
     points = [[a + t * b for a, b in zip(x, fractions(truth.ray))] for t in (0, Fraction(1, 3), 7, 10**12)]
     assert all(is_feasible(entries, point) for point in points)
@@ -57,7 +57,7 @@ def check_no_inner_point_is_better(entries, truth, seed):
 def check_condition(entries, truth):
     """Every small integer recession direction has the growth that the condition states."""
     (rows, equalities), n = oracle.rows_of(entries), len(entries["bounds"])
-    start = [Decimal(low or 0) for low, _ in entries["bounds"]]
+    start = oracle.decimals(oracle.skeleton(entries, oracle.BOXES[0])[0][0])
     for v in itertools.product(range(-2, 3), repeat=n):
         if (
             any(v)
@@ -69,10 +69,15 @@ def check_condition(entries, truth):
 
 
 @pytest.mark.parametrize("chunk", range(CHUNKS))
-def test_the_truth_equals_the_brute_force(chunk, certify_compiled):
-    for seed in range(chunk, COUNT, CHUNKS):
+@pytest.mark.parametrize(
+    ("draw", "count"),
+    [(oracle.random_entries, COUNT), (oracle.random_entries_with_terms, COUNT // 4)],
+    ids=["first", "terms"],
+)
+def test_the_truth_equals_the_brute_force(draw, count, chunk, certify_compiled):
+    for seed in range(chunk, count, CHUNKS):
         print("seed", seed)
-        entries = oracle.random_entries(seed)
+        entries = draw(seed)
         problem = instance.read(json.dumps(entries), f"seed{seed}")
         truth = rcbench.certify(problem, plain=True)
         status, optimum = oracle.solve(entries)

@@ -5,6 +5,9 @@ and the share of the swarm on each new face is counted. The product of the share
 and its inverse estimates the number of vertices. A swarm that spreads badly makes the estimate too low.
 """
 
+from __future__ import annotations
+
+import statistics
 from collections.abc import Sequence
 from operator import mul
 
@@ -21,9 +24,12 @@ from rcbench.truth.walk.dictionary import Dictionary, sweep_of
 from rcbench.truth.walk.swarm import Swarm
 from rcbench.truth.walk.tangent import TangentCone
 
-# A vertex's cost is in microseconds of a fast machine, which makes the default limits of vertices and time agree.
+# Costs are in microseconds of a fast machine. At this one the default limits of vertices and time agree.
 _SIMPLE = 24
 _TOO_MUCH = 2 * _SIMPLE * MAX_VERTICES  # The factor allows for an estimate that is too high.
+# An estimate between these is made again, from other vertices.
+_DOUBTFUL, _PLENTY = _TOO_MUCH // 30, _TOO_MUCH * 8
+_TRIES = 3
 _SURELY_FEW = 100_000  # Vertices, by McMullen's bound.
 _FIRST_STEPS, _STEPS = 80, 12  # The swarm takes these at the start, and on each new face.
 _MAX_PAIRS = 4_000_000  # Of rays, compared in costing one degenerate vertex.
@@ -42,31 +48,43 @@ def walk_cost(piece: Polyhedron, budget: Budget) -> int:
     if piece.most_vertices() <= _SURELY_FEW:
         return 0
     rows = _Rows(piece)
-    if (root := rows.some_vertex()) is None:
+    costs = [_one_estimate(rows, 0, budget)]
+    while len(costs) < _TRIES and _DOUBTFUL < max(costs) <= _PLENTY:
+        costs.append(_one_estimate(rows, len(costs), budget))
+    # A swarm can be caught in a corner of D, so one that finds plenty outweighs the others.
+    return max(costs) if max(costs) > _PLENTY else statistics.median_low(costs)
+
+
+def _one_estimate(rows: _Rows, seed: int, budget: Budget) -> int:
+    if (root := rows.some_vertex(seed)) is None:
         return 0
     with np.errstate(all="ignore"):
-        swarm = Swarm(root)
-        vertices = min(_confine(swarm, budget), piece.most_vertices())
-    last = rows.dictionary(swarm.basis[0].tolist())
-    if (
-        last is None
-        or min(last.columns[0][: rows.m]) < 0
-        or last.tight != np.flatnonzero(swarm.tight()[0]).tolist()
-    ):
+        swarm = Swarm(root, seed)
+        _roam(swarm, _FIRST_STEPS, budget)
+        # The compiled walk takes the exact step at each vertex with an unbounded edge.
+        entries = root.table.nrows() * root.table.ncols()
+        simple = _SIMPLE + int((swarm.share_with_rays() * entries * fmpq(3, 4)).floor())
+        vertices = min(_confine(swarm, _PLENTY // simple, budget), rows.piece.most_vertices())
+    # Doubles have followed D if this walker's last vertex is one in exact arithmetic.
+    last, tight = rows.dictionary(swarm.basis[0].tolist()), np.flatnonzero(swarm.tight()[0]).tolist()
+    if last is None or min(last.columns[0][: rows.m]) < 0 or last.tight != tight:
         return 0
-    return vertices * (
-        _SIMPLE if vertices * _SIMPLE > _TOO_MUCH else _cost(last, _TOO_MUCH // vertices, budget)
-    )
+    if vertices * simple > _PLENTY or len(last.tight) == len(last.basis):
+        return vertices * simple
+    return vertices * max(simple, _degenerate_cost(last, _PLENTY // vertices, budget))
 
 
-def _confine(swarm: Swarm, budget: Budget) -> int:
-    """The estimate of the number of vertices. It stops rising once that is enough."""
-    inverse_chance, steps = fmpq(1), _FIRST_STEPS
-    while inverse_chance * _SIMPLE <= _TOO_MUCH:
-        for _ in range(steps):
-            budget.check()
-            swarm.step()
-        tight, staying, steps = swarm.tight(), np.ones(swarm.size, dtype=bool), _STEPS
+def _roam(swarm: Swarm, steps: int, budget: Budget) -> None:
+    for _ in range(steps):
+        budget.check()
+        swarm.step()
+
+
+def _confine(swarm: Swarm, enough: int, budget: Budget) -> int:
+    """The estimate of the number of vertices. It stops rising once it is past `enough`."""
+    inverse_chance = fmpq(1)
+    while inverse_chance <= enough:
+        tight, staying = swarm.tight(), np.ones(swarm.size, dtype=bool)
         if not len(rows := np.flatnonzero(tight[0] & ~swarm.face)):
             break
         for row in rows[np.argsort(swarm.draw(len(rows), 2**30), kind="stable")]:
@@ -76,13 +94,12 @@ def _confine(swarm: Swarm, budget: Budget) -> int:
                 break
         inverse_chance *= fmpq(swarm.size, int(staying.sum()))
         swarm.keep(np.flatnonzero(staying))
+        _roam(swarm, _STEPS, budget)
     return int(inverse_chance.ceil())
 
 
-def _cost(vertex: Dictionary, enough: int, budget: Budget) -> int:
-    """Of one vertex. A degenerate one takes exact pivots, a tangent cone, and a ratio test for each edge."""
-    if len(vertex.tight) == len(vertex.basis):
-        return _SIMPLE
+def _degenerate_cost(vertex: Dictionary, enough: int, budget: Budget) -> int:
+    """Such a vertex takes exact pivots, a tangent cone, and a ratio test for each edge."""
     width, cuts = vertex.table.ncols(), vertex.tangent_cone()[1]
     cone, pairs, cost = TangentCone(len(vertex.basis)), 0, vertex.table.nrows() * width // 4
     for place, row in enumerate(cuts):
@@ -105,10 +122,14 @@ class _Rows:
         rows = [primitive((b, *negative(a))) for a, b in piece.inequalities + piece.equalities]
         self.matrix, self.rows = flint_matrix(rows, self.n + 1), [[a.p for a in row] for row in rows]
 
-    def some_vertex(self) -> Dictionary | None:
+    def some_vertex(self, seed: int) -> Dictionary | None:
         """Where a sum of the slacks is least. Its weights look random, so that only one vertex is."""
-        weights = 2**40 + np.random.PCG64(1).random_raw(len(self.rows)) % np.uint64(2**40)
-        objective = (flint_matrix([weights.tolist()], len(self.rows)) * self.matrix).entries()[1:]
+        draws, weights = np.random.PCG64(seed).random_raw(len(self.rows)).tolist(), []
+        for draw, (_, *a) in zip(draws, self.rows):
+            # Every other try favours the bounds, which lead to another part of D.
+            favour = 2**10 if seed % 2 == 0 and a.count(0) == self.n - 1 else 1
+            weights.append((1 + draw % 2**40) * favour * fmpq(1, 2 ** max(map(abs, a)).bit_length()))
+        objective = (flint_matrix([weights], len(self.rows)) * self.matrix).entries()[1:]
         (A_ub, b_ub), (A_eq, b_eq) = (
             tuple(zip(*rows)) or ((), ()) for rows in (self.piece.inequalities, self.piece.equalities)
         )

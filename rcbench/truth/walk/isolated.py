@@ -18,7 +18,7 @@ _POLL = 0.05  # Seconds between looks at the clock.
 
 
 def cddlib_graph_within(polyhedron: Polyhedron, budget: Budget) -> Graph:
-    """As `cddlib_graph`. Raises `LimitReached` at a limit, and `CddlibFailed` where cddlib gives up or dies."""
+    """As `cddlib_graph`. Raises `LimitReached` at a limit, and `CddlibFailed` where cddlib fails."""
     return cddlib.cddlib_graph(polyhedron, budget, lambda rows, equalities: _listed(rows, equalities, budget))
 
 

@@ -11,7 +11,8 @@ from rcbench.model.rational import float_matrix
 from rcbench.truth.walk.dictionary import Dictionary
 
 _CANCELLED = 2.0**-30  # A difference this far below its terms is taken for zero.
-_ENTRIES, _FEWEST, _MOST = 150_000, 16, 192  # Of all the tables together, and how many walkers that may mean.
+_FRESH = 60  # Steps after which the tables are worked out again from the first, since errors grow.
+_ENTRIES, _FEWEST, _MOST = 80_000, 16, 160  # Of all the tables together, and how many walkers that may mean.
 
 
 class Swarm:
@@ -21,8 +22,8 @@ class Swarm:
     No walker leaves the face on which the rows of `face` are tight.
     """
 
-    def __init__(self, root: Dictionary) -> None:
-        self.source = np.random.PCG64(0)
+    def __init__(self, root: Dictionary, seed: int) -> None:
+        self.source = np.random.PCG64(seed)
         self.face = np.zeros(len(root.order), dtype=bool)
         loose = [i for i in range(len(root.order)) if i not in root.basis]
         first = float_matrix(
@@ -31,8 +32,35 @@ class Swarm:
         nudges = (2**20 + self.draw(len(loose), 2**20)) * np.abs(first[1:]).max(axis=0)
         first = np.vstack([first[:1], nudges, first[1:]])
         self.size = min(max(_ENTRIES // first.size, _FEWEST), _MOST)
-        self.table = np.tile(first, (self.size, 1, 1))
-        self.basis, self.loose = (np.tile(rows, (self.size, 1)) for rows in (root.basis, loose))
+        self._first = first, np.array(root.basis), np.array(loose)
+        self._start()
+        self.steps = 0
+        #: When each walker last made each row tight.
+        self.since = np.zeros((self.size, len(self.face)), dtype=np.int64)
+
+    def _start(self) -> None:
+        self.table, self.basis, self.loose = (
+            np.repeat(part[None], self.size, axis=0) for part in self._first
+        )
+
+    def _refresh(self) -> None:
+        wanted = np.zeros(self.since.shape, dtype=bool)
+        np.put_along_axis(wanted, self.basis, True, axis=1)
+        self._start()
+        for _ in range(self.basis.shape[1]):
+            leaving, entering = (
+                ~np.take_along_axis(wanted, self.basis, 1),
+                np.take_along_axis(wanted, self.loose, 1),
+            )
+            if not len(moving := np.flatnonzero(leaving.any(axis=1))):
+                return
+            k = leaving[moving].argmax(axis=1)
+            sizes = np.where(entering[moving], np.abs(self.table[moving, k + 2]), -1.0)
+            self._pivot(moving, k, sizes.argmax(axis=1))
+
+    def share_with_rays(self) -> fmpq:
+        """How many of the walkers stand at an unbounded edge."""
+        return fmpq(int((self.table[:, 2:] >= 0).all(axis=2).any(axis=1).sum()), self.size)
 
     def draw(self, count: int, below: int) -> NDArray[np.int64]:
         return (self.source.random_raw(count) % np.uint64(below)).astype(np.int64)
@@ -47,13 +75,21 @@ class Swarm:
         """Fill the swarm with copies of these."""
         chosen = np.resize(walkers, self.size)
         self.table, self.basis, self.loose = self.table[chosen], self.basis[chosen], self.loose[chosen]
+        self.since = self.since[chosen]
 
     def step(self) -> None:
         """Each walker tries one edge. It stays where that is unbounded or leaves the face."""
+        self.steps += 1
+        if not self.steps % _FRESH:
+            self._refresh()
         everyone, slacks, nudges = np.arange(self.size), self.table[:, 0], self.table[:, 1]
         # Only at a degenerate vertex can a row of the face leave the basis and stay tight.
         may_leave = ~self.face[self.basis] | (slacks == 0).any(axis=1, keepdims=True)
-        k = (may_leave * (1 + self.draw(self.basis.size, 2**30)).reshape(self.basis.shape)).argmax(axis=1)
+        # A row that has long been tight is the likelier to be released, so that a walker keeps going.
+        ages = self.steps - np.take_along_axis(self.since, self.basis, 1)
+        luck = 1 + self.draw(self.basis.size, 2**10).reshape(self.basis.shape)
+        k = (may_leave * ages * luck**3).argmax(axis=1)
+        self.since[everyone, self.basis[everyone, k]] = self.steps
         rates = self.table[everyone, k + 2]
         lengths = np.where(rates < 0, slacks / -rates, np.inf)
         length = lengths.min(axis=1)
@@ -61,6 +97,7 @@ class Swarm:
         i = np.where(ties, nudges / -rates, np.inf).argmin(axis=1)
         leaves = self.face[self.basis[everyone, k]] | (self.face[self.loose] & (rates != 0)).any(axis=1)
         moving = np.flatnonzero(np.isfinite(length) & ((length == 0) | ~leaves))
+        self.since[moving, self.loose[moving, i[moving]]] = self.steps
         self._pivot(moving, k[moving], i[moving])
 
     def _pivot(self, moving: NDArray[np.intp], k: NDArray[np.intp], i: NDArray[np.intp]) -> None:

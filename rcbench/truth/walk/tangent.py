@@ -45,7 +45,7 @@ class TangentCone:
         self.rays, self.facets = kept, self.facets + 1
 
     def adjacent_pairs(self, budget: Budget) -> Iterator[tuple[int, int]]:
-        """Every two rays that span a face. A third with the zeros that they share is close to each of them."""
+        """Every two rays that span a face. A third with their shared zeros is close to each."""
         keys = list(self.rays)
         close: dict[int, list[int]] = {key: [] for key in keys}
         for u, w in self._close_pairs(keys, None, budget):
