@@ -17,8 +17,10 @@ SHAPES = [("power", 2, None), ("abs", 1, None), ("power", 1, None), ("power", 4,
 
 
 def curve(phi, p, t):
-    if phi in ("log", "exp"):
-        return t.ln() if phi == "log" else max(min(t, Decimal(10**5)), Decimal(-200)).exp()
+    if phi == "log":
+        return t.ln()
+    if phi == "exp":  # Far out, its tangent stands in for it.
+        return max(min(t, Decimal(10**5)), Decimal(-200)).exp() * max(t - 10**5 + 1, 1)
     if phi == "power" and p in (1, 2, 4):
         return t**p
     return (abs(t) if phi == "abs" else max(t, Decimal(0))).sqrt() ** int(2 * p)
