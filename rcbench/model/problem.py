@@ -129,7 +129,7 @@ class Problem:
             raise InputError("recipe must map names to text, integers or booleans")
 
     def _check_class(self) -> None:
-        moves = {}
+        moves: dict[str, fmpq] = {}
         for letter, convex in (("f", self.sense == Sense.MAX), ("g", True)):
             if (function := getattr(self, letter)) is not None:
                 function, moved = admit(function, letter, self._region, convex=convex)

@@ -1,6 +1,7 @@
 """A basis from HiGHS, for the exact simplex method to start from. Only speed depends on it."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import highspy
 import numpy as np
@@ -25,7 +26,7 @@ class Proposer:
                 / np.concatenate([np.ones(n), np.where(A.any(axis=1), scales, 1.0)])
                 for end, side in enumerate((-1, 1))
             )
-        self.highs = highspy.Highs()
+        self.highs: Any = highspy.Highs()
         for option, value in (("output_flag", False), ("presolve", "off"), ("threads", 1)):
             self.highs.setOptionValue(option, value)
         i, j = np.nonzero(self.A)

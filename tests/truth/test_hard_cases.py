@@ -9,8 +9,7 @@ from flint import fmpq
 
 import rcbench
 from rcbench import Linear, MaxAffine, MinAffine, Norm, Power, Problem, Quadratic
-from rcbench.truth import certify as certify_module
-from rcbench.truth.walk import cddlib
+from rcbench.truth.walk import cddlib, prove
 from tests.support import HARD, json_lines, rcbench_command
 from tests.truth import shapes
 
@@ -156,13 +155,13 @@ def test_vertices_that_cddlib_misses_are_logged(caplog):
 
 
 def test_a_vertex_that_only_cddlib_finds_stops_everything(monkeypatch):
-    class Forgetful(certify_module.Survey):
+    class Forgetful(prove.Survey):
         def graph(self, f, g):
             graph = super().graph(f, g)
             graph.vertices.popitem()
             return graph
 
-    monkeypatch.setattr(certify_module, "Survey", Forgetful)
+    monkeypatch.setattr(prove, "Survey", Forgetful)
     with pytest.raises(rcbench.RcbenchError, match="vertex that the walk missed"):
         rcbench.certify(shapes.cube(3))
 

@@ -184,8 +184,8 @@ class Terms(Function):
 
     def domain_fault(self, lower: Sequence[fmpq | None]) -> str | None:
         for a, b, strict, subject in self.restrictions():
-            parts = [None if entry < 0 or lower[j] is None else entry * lower[j] for j, entry in nonzeros(a)]
-            if None in parts or sign(sum(parts, b)) < strict:
+            falls = any(entry < 0 or lower[j] is None for j, entry in nonzeros(a))
+            if falls or sign(dot(a, lower) + b) < strict:
                 return f"{subject} needs more than these lower bounds"
         return None
 

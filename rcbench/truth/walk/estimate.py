@@ -63,7 +63,7 @@ def _one_estimate(rows: _Rows, seed: int, budget: Budget) -> int:
         _roam(swarm, _FIRST_STEPS, budget)
         # The compiled walk takes the exact step at each vertex with an unbounded edge.
         entries = root.table.nrows() * root.table.ncols()
-        simple = _SIMPLE + int((swarm.share_with_rays() * entries * fmpq(3, 4)).floor())
+        simple = _SIMPLE + int((swarm.share_with_rays() * entries * fmpq(3, 2)).floor())
         vertices = min(_confine(swarm, _PLENTY // simple, budget), rows.piece.most_vertices())
     # Doubles have followed D if this walker's last vertex is one in exact arithmetic.
     last, tight = rows.dictionary(swarm.basis[0].tolist()), np.flatnonzero(swarm.tight()[0]).tolist()
@@ -101,17 +101,17 @@ def _confine(swarm: Swarm, enough: int, budget: Budget) -> int:
 def _degenerate_cost(vertex: Dictionary, enough: int, budget: Budget) -> int:
     """Such a vertex takes exact pivots, a tangent cone, and a ratio test for each edge."""
     width, cuts = vertex.table.ncols(), vertex.tangent_cone()[1]
-    cone, pairs, cost = TangentCone(len(vertex.basis)), 0, vertex.table.nrows() * width // 4
+    cone, pairs, cost = TangentCone(len(vertex.basis)), 0, vertex.table.nrows() * width // 2
     for place, row in enumerate(cuts):
         heights = cone.heights(row)
         pairs += sum(h < 0 for h in heights.values()) * sum(h > 0 for h in heights.values())
-        cost += len(heights) * width // 10
+        cost += len(heights) * width // 5
         if pairs > _MAX_PAIRS or cost > enough:
             # A ray that the other rows allow is an edge already.
             edges = sum(all(sum(map(mul, a, y)) >= 0 for a in cuts[place:]) for y in cone.rays.values())
-            return cost + pairs // 20 + edges * width // 4
+            return cost + pairs // 10 + edges * width // 2
         cone.cut(heights, budget)
-    return cost + pairs // 20 + len(cone.rays) * width // 4
+    return cost + pairs // 10 + len(cone.rays) * width // 2
 
 
 class _Rows:

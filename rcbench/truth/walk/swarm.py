@@ -60,7 +60,7 @@ class Swarm:
 
     def share_with_rays(self) -> fmpq:
         """How many of the walkers stand at an unbounded edge."""
-        return fmpq(int((self.table[:, 2:] >= 0).all(axis=2).any(axis=1).sum()), self.size)
+        return fmpq(int(np.count_nonzero(self.table[:, 2:].min(axis=2).max(axis=1) >= 0)), self.size)
 
     def draw(self, count: int, below: int) -> NDArray[np.int64]:
         return (self.source.random_raw(count) % np.uint64(below)).astype(np.int64)
