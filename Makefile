@@ -32,15 +32,19 @@ bench: $(VENV)/.dev
 headline: $(VENV)/.dev
 	$(BIN)/python -m benchmarks.headline
 
-# Generates every reference suite afresh, and compares the bytes with the files and manifests in instances/.
+# Generates the reference suites afresh, of `applied` a sample, and compares the bytes with instances/.
 suites: $(VENV)/.dev
-	rm -rf build/suites
-	for suite in smoke core stress large; do \
+	rm -rf build/suites build/sample build/sample.csv
+	for suite in smoke core stress large awkward; do \
 	  $(BIN)/rcbench generate --suite $$suite --out build/suites/$$suite \
 	    --manifest build/suites/$$suite.csv > /dev/null || exit 1; \
 	done
 	$(BIN)/rcbench verify build/suites/large > /dev/null
-	diff -r --exclude=large instances build/suites
+	diff -r --exclude=large --exclude=applied.csv instances build/suites
+	$(BIN)/rcbench generate --suite tests/generate/applied-sample.toml --out build/sample \
+	  --manifest build/sample.csv > /dev/null
+	$(BIN)/rcbench verify build/sample > /dev/null
+	! grep -vxFf instances/applied.csv build/sample.csv
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "rcbench needs Python 3.11 or later: set PYTHON")'

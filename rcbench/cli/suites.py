@@ -41,9 +41,10 @@ def _files(path: Path) -> list[Path]:
     recipes = load_suite(str(path)).recipes
     found = {recipe: file for recipe in recipes if (file := named.finished_file(str(path), recipe))}
     if missing := {recipe: named.new_file(recipe) for recipe in recipes if recipe not in found}:
-        note(f"generating {len(missing)} instances of {path} into {next(iter(missing.values())).parent}")
-        if failures := fill(missing, overwrite=True):
-            raise RcbenchError(f"{len(failures)} instances of the suite {path} could not be generated")
+        count = f"{len(missing)} instance{'s' * (len(missing) > 1)}"
+        note(f"generating {count} of {path} into {next(iter(missing.values())).parent}")
+        if fill(missing, overwrite=True):
+            raise RcbenchError(f"the suite {path} could not be generated in full")
     files = found | missing
     return [files[recipe] for recipe in recipes]
 

@@ -14,8 +14,8 @@ def generate(
     n: int,
     family: str = "dense",
     m: int | None = None,
-    f: str = "quadratic",
-    g: str = "quadratic",
+    f: str | None = None,
+    g: str | None = None,
     region: str = "bounded",
     status: str = "optimal",
     depth: float | str | None = None,
@@ -27,6 +27,10 @@ def generate(
     index: int = 0,
     version: int = 1,
     max_vertices: int | None = 5_000_000,
+    f_rank: int | None = None,
+    g_rank: int | None = None,
+    hubs: int | None = None,
+    time_limit: float | None = None,
 ) -> tuple[Problem, Truth]:
     """Instance number `index` of a recipe, with its proved truth. The same arguments give the same bytes.
 
@@ -46,5 +50,6 @@ def generate(
 
     shape = {"n": n, "family": family, "m": m, "f": f, "g": g, "region": region, "status": status}
     knobs = {"depth": depth, "disconnected": disconnected, "fair": fair, "variant": variant, "mixing": mixing}
+    knobs |= {"f_rank": f_rank, "g_rank": g_rank, "hubs": hubs}
     recipe = Recipe.of(shape | knobs | {"seed": seed, "index": index, "version": version})
-    return build(recipe, Budget(max_vertices))
+    return build(recipe, Budget(max_vertices, None, time_limit))

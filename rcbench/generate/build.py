@@ -1,10 +1,12 @@
 """Drawing until an instance is what its recipe asks for."""
 
+import dataclasses
 from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial
 
 from rcbench.generate import checks
+from rcbench.generate.applied.draw import draw_applied
 from rcbench.generate.delicate import DELICATE
 from rcbench.generate.holes import Ground, Hole, draw_hole, draw_objective
 from rcbench.generate.polyhedra import FAMILIES
@@ -22,11 +24,16 @@ from rcbench.truth.certify import prove
 _ATTEMPTS = 2000
 _ATTEMPTS_PER_GROUND = 8
 
+#: Seconds for an instance that the tree proves, where no limit is given. A walk has its limit on vertices.
+_TREE_TIME = 600.0
+
 Draw = Callable[[], tuple[Problem, Truth]]
 
 
 def build(recipe: Recipe, budget: Budget) -> tuple[Problem, Truth]:
     """The recipe's instance. A limit can stop the search, but never changes what it finds."""
+    if recipe.is_applied and budget.time_limit is None:
+        budget = dataclasses.replace(budget, time_limit=_TREE_TIME)
     reasons: Counter[str] = Counter()
     for _, draw in zip(range(_ATTEMPTS), _draws(Source(recipe.entries), recipe, budget)):
         try:
@@ -48,6 +55,8 @@ def build(recipe: Recipe, budget: Budget) -> tuple[Problem, Truth]:
 def _draws(source: Source, recipe: Recipe, budget: Budget) -> Iterator[Draw]:
     while recipe.family == "product":
         yield partial(draw_product, source, recipe, budget)
+    while recipe.is_applied:
+        yield partial(draw_applied, source, recipe, budget)
     while True:
         ground = _draw_ground(source, recipe, budget)
         yield from [partial(_draw_on, source, recipe, ground)] * _ATTEMPTS_PER_GROUND

@@ -43,8 +43,9 @@ def relaxed(problem: Problem) -> Problem:
 def stays_put(truth: Truth, loosened: Truth) -> bool:
     if truth.enclosure is None or loosened.enclosure is None:
         return truth.status == loosened.status
-    value = truth.enclosure[0]
-    return bool(abs(value - loosened.enclosure[0]) <= MAX_MOVE * max(ONE, abs(value)))
+    value, moved = truth.enclosure[0], loosened.enclosure[0]
+    assert value is not None and moved is not None
+    return bool(abs(value - moved) <= MAX_MOVE * max(ONE, abs(value)))
 
 
 def is_disconnected(graph: Graph, g: Function) -> bool:
@@ -77,7 +78,7 @@ def _dips(graph: Graph, g: Function, u: int, w: int) -> bool:
 
 def fits_doubles(problem: Problem) -> bool:
     """Whether a solver that reads doubles gets exactly this problem."""
-    functions = [getattr(h, name) for h in (problem.f, problem.g) if h for name in h.shapes]
+    functions = [getattr(h, name) for h in (problem.f, problem.g) if h for name in h.shapes if name != "phi"]
     data = (problem.A_ub, problem.b_ub, problem.A_eq, problem.b_eq, problem.bounds, *functions)
     return all(from_float(to_float(number)) == number for number in _numbers(data))
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from rcbench.formats import jsontext
-from rcbench.formats.files import load_truth, truth_path
+from rcbench.formats.files import load_truth, proof_path, truth_path
 from rcbench.formats.own import instance
 from rcbench.formats.own import truth as truth_format
 from rcbench.formats.text import read_text, write_file
@@ -18,6 +18,9 @@ from rcbench.model.errors import InputError, RcbenchError
 from rcbench.truth.budget import Budget
 
 MANIFEST_HEADER = "name,status,objective,vertices,sha256,truth_sha256\n"
+
+#: An instance, its truth, and its certificate where the tree proved it.
+Texts = tuple[str, str, bytes | None]
 
 
 def check_writable(folder: Path) -> None:
@@ -31,19 +34,22 @@ def instance_path(folder: Path, recipe: Recipe) -> Path:
     return folder / f"{recipe.name}.json"
 
 
-def make_texts(task: tuple[Recipe, int, float | None]) -> tuple[str, str] | RcbenchError:
-    """The instance and truth files of a recipe, within limits on vertices and time. Touches no disk."""
+def make_texts(task: tuple[Recipe, int | None, float | None]) -> Texts | RcbenchError:
+    """The files of a recipe, within limits on vertices and time. Touches no disk."""
     recipe, max_vertices, time_limit = task
     try:
         problem, truth = build(recipe, Budget(max_vertices, None, time_limit))
     except RcbenchError as error:
         return error
-    return instance.write(problem), truth_format.write(truth)
+    return instance.write(problem), truth_format.write(truth), truth.proof
 
 
-def store(path: Path, texts: tuple[str, str], *, overwrite: bool) -> None:
+def store(path: Path, texts: Texts, *, overwrite: bool) -> None:
     """The truth goes last, so that its presence marks the pair as finished."""
     write_file(path, texts[0], overwrite=overwrite)
+    if texts[2] is not None:
+        # Two machines may find different certificates of one instance, and either serves.
+        write_file(proof_path(path), texts[2], overwrite=True)
     write_file(truth_path(path), texts[1], overwrite=overwrite)
 
 

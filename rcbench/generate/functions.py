@@ -29,11 +29,11 @@ def _gram(rows: list[list[int]], factor: int) -> list[list[int]]:
     return [[factor * sum(a * b for a, b in zip(u, v)) for v in columns] for u in columns]
 
 
-def _straightened(rows: list[list[int]], site: Site) -> list[list[int]]:
+def straightened(rows: list[list[int]], site: Site) -> list[list[int]]:
     return [[0 if j in site.straight else a for j, a in enumerate(row)] for row in rows]
 
 
-def _power(
+def power_terms(
     source: Source, site: Site, terms: Sequence[tuple[str, int, int, int]], used: Sequence[int]
 ) -> Power:
     """Terms (p, least w, greatest w, divisor of w), each with a linear part that levels it at the centre."""
@@ -53,7 +53,7 @@ def _linear_objective(source: Source, site: Site) -> Function:
 
 def _quadratic_objective(source: Source, site: Site) -> Function:
     n = len(site.centre)
-    rows = _straightened([source.nonzero_row(n, 2) for _ in range(source.integer((n + 1) // 2, n))], site)
+    rows = straightened([source.nonzero_row(n, 2) for _ in range(source.integer((n + 1) // 2, n))], site)
     if not any(map(any, rows)):
         raise Rejected("f came out linear")
     bowl = Quadratic(_gram(rows, -1)).shifted(negative(site.centre))
@@ -69,7 +69,7 @@ def _min_affine_objective(source: Source, site: Site) -> Function:
 def _power_objective(source: Source, site: Site) -> Function:
     terms = (("1/2", 16, 48, 1), ("3/4", 8, 24, 1), ("3/2", -4, -1, 1), ("2", -4, -1, 4))
     n = len(site.centre)
-    return plus_affine(_power(source, site, terms, range(n)), source.nonzero_row(n, 9))
+    return plus_affine(power_terms(source, site, terms, range(n)), source.nonzero_row(n, 9))
 
 
 OBJECTIVES: dict[str, Callable[[Source, Site], Function]] = {
@@ -103,7 +103,7 @@ def _linear_hole(source: Source, site: Site) -> Function:
 
 
 def _quadratic_hole(source: Source, site: Site) -> Function:
-    rows = _straightened(_axes(source, site), site)
+    rows = straightened(_axes(source, site), site)
     if not any(map(any, rows)):
         raise Rejected("g came out linear")
     return Quadratic(_gram(rows, 1)).shifted(negative(site.centre))
@@ -122,7 +122,7 @@ def _norm_hole(source: Source, site: Site) -> Function:
 def _power_hole(source: Source, site: Site) -> Function:
     terms = (("1/2", -96, -48, 1), ("3/2", 6, 12, 1), ("2", 2, 4, 2), ("3", 1, 2, 16))
     n = len(site.centre)
-    return _power(
+    return power_terms(
         source, site, terms, source.shuffled(range(n))[: source.integer(1, n - 1) if site.slab else n]
     )
 

@@ -10,6 +10,7 @@ from functools import cached_property
 
 from flint import fmpq
 
+from rcbench.generate import strained
 from rcbench.generate.algebra import on_grid, plus, power_of_two_near
 from rcbench.generate.functions import HOLES, OBJECTIVES, Site, tilted
 from rcbench.generate.polyhedra import Region
@@ -28,6 +29,7 @@ from rcbench.truth.walk.survey import Survey
 
 _LEVEL_GRID = fmpq(1, 2**10)
 _MANY_VERTICES = 50_000
+_DEEPEST = 2**50
 
 
 @dataclass
@@ -68,7 +70,8 @@ def draw_objective(source: Source, recipe: Recipe, ground: Ground) -> Function:
     """Under B, f falls along a ray only on request. Under A it may: the hole cuts every ray off."""
     falls = recipe.status == "unbounded" or (recipe.region == "A" and recipe.depth > 0 and source.sign() > 0)
     centre = tuple(a + source.integer(-2, 2) for a in ground.centre)
-    f = OBJECTIVES[recipe.f](source, Site(centre, () if falls else ground.region.open))
+    draw = strained.OBJECTIVES.get((recipe.variant, recipe.f), OBJECTIVES[recipe.f])
+    f = draw(source, Site(centre, () if falls else ground.region.open))
 
     def done(trial: Function) -> bool:
         signs = set(map(trial.negated().growth, ground.directions))
@@ -96,6 +99,7 @@ def draw_hole(source: Source, recipe: Recipe, ground: Ground, f: Function) -> Ho
     ranked = ground.survey.graph(f, None, rank_all=True)
     require(ranked.vertex_count > 1, "D had only one vertex")
     best = ground.optimum(f, None, ranked)
+    require(on_grid(best.value, ONE) > -_DEEPEST, "a high power took f out of range")
     lowest = best.candidate.start
     shape = _draw_shape(source, recipe, ground, lowest, ranked.vertex_count)
     at_lowest, at_centre = (on_grid(shape.exact(x), _LEVEL_GRID) for x in (lowest, ground.centre))
@@ -135,7 +139,7 @@ def _draw_shape(source: Source, recipe: Recipe, ground: Ground, lowest: Vector, 
         uphill if recipe.depth else step(lowest, -ONE, ground.centre),
         recipe.disconnected,
     )
-    shape = HOLES[recipe.g](source, site)
+    shape = strained.HOLES.get((recipe.variant, recipe.g), HOLES[recipe.g])(source, site)
     return tilted(
         shape, opened, side, lambda g: classify(ground.directions, g, ground.budget) == recipe.region
     )

@@ -11,6 +11,7 @@ import numpy as np
 from flint import fmpq
 
 from rcbench.formats import jsontext
+from rcbench.generate.applied import keys as applied
 from rcbench.model.errors import InputError
 from rcbench.model.rational import exact_text, shorten, to_scalar
 
@@ -18,11 +19,21 @@ from rcbench.model.rational import exact_text, shorten, to_scalar
 VERSIONS = (1,)
 F_KINDS = ("linear", "quadratic", "min_affine", "power")
 G_KINDS = ("linear", "quadratic", "max_affine", "norm", "power", "none")
-VARIANTS = ("scaled", "shifted", "permuted", "redundant", "free", "isolated", "tangent", "tie")
+VARIANTS: tuple[str, ...] = (
+    "scaled",
+    "shifted",
+    "permuted",
+    "redundant",
+    "free",
+    "isolated",
+    "tangent",
+    "tie",
+)
+VARIANTS += ("far", "units", "curvatures", "powers")
 _WORDS = {
-    "family": ("dense", "box", "transportation", "degenerate", "product"),
-    "f": F_KINDS,
-    "g": G_KINDS,
+    "family": ("dense", "box", "transportation", "degenerate", "product", *applied.KINDS),
+    "f": (*F_KINDS, "terms"),
+    "g": (*G_KINDS, "terms"),
     "region": ("bounded", "A", "B"),
     "status": ("optimal", "infeasible", "unbounded"),
     "variant": VARIANTS,
@@ -30,6 +41,9 @@ _WORDS = {
 _RANGES = {
     "n": (2, 1000),
     "m": (0, 1000),
+    "f_rank": (0, 1000),
+    "g_rank": (0, 1000),
+    "hubs": (0, 100),
     "seed": (0, 2**64),
     "index": (0, 10**9),
     "version": (1, max(VERSIONS)),
@@ -57,6 +71,9 @@ class Recipe:
     seed: int = 0
     index: int = 0
     version: int = 1
+    f_rank: int = 0
+    g_rank: int = 0
+    hubs: int = 0
 
     @classmethod
     def of(cls, entries: Mapping[str, Any]) -> Recipe:
@@ -66,6 +83,14 @@ class Recipe:
         n, family = values["n"], values.get("family", "dense")
         if "mixing" in values and family != "product":
             raise InputError("mixing is a knob of the product family only")
+        if family in applied.KINDS:
+            values = applied.completed(values)
+        elif knobs := {"f_rank", "g_rank", "hubs"} & set(values):
+            raise InputError(f"{min(knobs)} is not a knob of the {family} family")
+        if "depth" in values and family == "knapsack":
+            raise InputError(
+                "depth is not a knob of the knapsack family: its hole is all but the cube's corners"
+            )
         if "depth" in values and (values.get("g") == "none" or values.get("status", "optimal") != "optimal"):
             raise InputError("depth places the optimum behind a hole, so it needs a g and the status optimal")
         rows = {
@@ -75,7 +100,7 @@ class Recipe:
             "degenerate": n,
             "product": min(n // 3, 10),
         }
-        recipe = cls(**{"m": rows[family]} | values)
+        recipe = cls(**values if "m" in values else values | {"m": rows[family]})
         for impossible, reason in recipe._obstacles():
             if impossible:
                 raise InputError(reason)
@@ -83,6 +108,13 @@ class Recipe:
 
     def _obstacles(self) -> Iterator[tuple[bool, str]]:
         family, region, status, variant = self.family, self.region, self.status, self.variant
+        if self.is_applied:
+            yield from applied.obstacles(self)
+            return
+        yield (
+            "terms" in (self.f, self.g),
+            "the kind terms needs the family lowrank, network or multiplicative",
+        )
         yield (
             status == "unbounded" and region != "B",
             "an unbounded instance needs region B: on a bounded D, or under condition A, "
@@ -122,8 +154,20 @@ class Recipe:
             and (self.g != "quadratic" or family not in ("dense", "box") or not self.depth),
             f"the variant {variant} needs a quadratic g, the dense or box family, and a positive depth",
         )
+        yield (
+            variant == "far" and status == "unbounded",
+            "the variant far puts D in a box, so no instance of it is unbounded",
+        )
+        for name, kind in (("curvatures", "quadratic"), ("powers", "power")):
+            yield (
+                variant == name and kind not in (self.f, self.g),
+                f"the variant {name} needs a {kind} f or g",
+            )
         if family != "product":
-            yield self.n > _MAX_WALKED_N, f"past n = {_MAX_WALKED_N} only the product family has a proof"
+            yield (
+                self.n > _MAX_WALKED_N,
+                f"past n = {_MAX_WALKED_N} only the product family and the applied ones have a proof",
+            )
             return
         yield self.n < 6, "the product family needs n >= 6: two blocks of three variables"
         yield (
@@ -136,14 +180,20 @@ class Recipe:
         )
 
     @property
+    def is_applied(self) -> bool:
+        """Whether the tree proves it."""
+        return self.family in applied.KINDS
+
+    @property
     def entries(self) -> dict[str, str | int | bool]:
         """The recipe as an instance stores it. It seeds the draw, so a new key must be absent by default."""
         entries = {item.name: getattr(self, item.name) for item in dataclasses.fields(self)}
         entries |= {"depth": exact_text(self.depth), "mixing": exact_text(self.mixing)}
         unused = {
-            "depth": self.g == "none" or self.status != "optimal",
+            "depth": self.g == "none" or self.status != "optimal" or self.family == "knapsack",
             "mixing": self.family != "product",
             "variant": self.variant is None,
+            **{key: not getattr(self, key) for key in ("f_rank", "g_rank", "hubs")},
         }
         return {key: value for key, value in entries.items() if not unused.get(key)}
 
@@ -151,6 +201,8 @@ class Recipe:
     def name(self) -> str:
         """Different recipes have different names."""
         extras = {
+            f"rank{self.f_rank}and{self.g_rank}": bool(self.f_rank or self.g_rank),
+            f"hubs{self.hubs}": self.hubs > 0,
             self.status: self.status != "optimal",
             f"depth{exact_text(self.depth)}": self.depth != _DEPTH,
             f"mixing{exact_text(self.mixing)}": self.mixing != _MIXING,

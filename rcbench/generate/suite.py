@@ -14,7 +14,7 @@ from rcbench.model.errors import InputError
 from rcbench.model.rational import shorten, to_list
 
 MAX_INSTANCES = 100_000
-SHIPPED = ("smoke", "core", "stress", "large")
+SHIPPED = ("smoke", "core", "stress", "large", "awkward", "applied")
 _GROUP_KEYS = (*(key for key in KEYS if key != "index"), "count")
 
 

@@ -8,8 +8,10 @@ from flint import fmpq, fmpq_mat
 
 from rcbench.generate.algebra import composed, rows_times, scaled, unimodular
 from rcbench.generate.source import Source
+from rcbench.model.kinds import Function, Power
 from rcbench.model.problem import Problem
 from rcbench.model.rational import ONE, dot, negative, step, times, to_vector
+from rcbench.model.real import rational_power
 from rcbench.model.rows import Row, labelled_rows
 
 
@@ -83,10 +85,43 @@ def _redundant(source: Source, problem: Problem) -> Problem:
     )
 
 
+def _far(source: Source, problem: Problem) -> Problem:
+    """A large number in place of each infinity. Bounds become rows first, unless a power needs them."""
+    far, rows = 10 ** source.choice((9, 12, 12, 15)), list(zip(problem.A_ub, problem.b_ub))
+    bounds = [(low, far if high is None else high) for low, high in problem.bounds]
+    if not any(isinstance(function, Power) for function in (problem.f, problem.g)):
+        rows, bounds = [row for _, row in labelled_rows(problem)], [(-far, far)] * problem.n
+    return dataclasses.replace(problem, A_ub=[a for a, _ in rows], b_ub=[b for _, b in rows], bounds=bounds)
+
+
+def _units(source: Source, problem: Problem) -> Problem:
+    """Each variable in its own unit, from 1e-6 to 1e6. Powers of 16 keep the weights of roots rational."""
+    n, exponents = problem.n, [-5, 5, *source.integers(problem.n - 2, -5, 5)]
+    units = [fmpq(16) ** exponent for exponent in source.shuffled(exponents)]
+    U = fmpq_mat([[units[j] * (i == j) for j in range(n)] for i in range(n)])
+
+    def rescaled(function: Function) -> Function:
+        if not isinstance(function, Power):
+            return composed(function, U)
+        w = [w * rational_power(unit, p) for w, unit, p in zip(function.w, units, function.p)]
+        return dataclasses.replace(function, w=w, c=times(U, function.c))
+
+    return dataclasses.replace(
+        problem,
+        f=rescaled(problem.f),
+        g=problem.g and rescaled(problem.g),
+        A_ub=rows_times(problem.A_ub, U),
+        A_eq=rows_times(problem.A_eq, U),
+        bounds=[[end and end / unit for end in pair] for pair, unit in zip(problem.bounds, units)],
+    )
+
+
 DISGUISES: dict[str, Callable[[Source, Problem], Problem]] = {
     "scaled": _scaled,
     "shifted": _shifted,
     "permuted": _permuted,
     "free": _free,
     "redundant": _redundant,
+    "far": _far,
+    "units": _units,
 }

@@ -5,6 +5,7 @@ import json
 import pytest
 
 import rcbench
+from rcbench.generate.folder import make_texts
 from rcbench.generate.recipe import F_KINDS, G_KINDS, VARIANTS
 from rcbench.generate.suite import SHIPPED, load_suite
 from tests.support import ROOT, SMOKE, json_lines, rcbench_command
@@ -35,19 +36,36 @@ def test_list_shows_the_suites_and_their_sizes():
     assert suites["smoke"]["instances"] >= 12 and suites["smoke"]["largest_n"] <= 4
     assert suites["core"]["instances"] >= 200 and suites["stress"]["instances"] >= 100
     assert (suites["large"]["smallest_n"], suites["large"]["largest_n"]) == (12, 1000)
-    assert {line["variant"] for line in json_lines(rcbench_command("list", "stress", "--json"))} == set(
-        VARIANTS
-    )
+    listed = json_lines(rcbench_command("list", "stress", "awkward", "--json"))
+    assert {line["variant"] for line in listed} == set(VARIANTS)
 
 
 @pytest.mark.parametrize("name", SHIPPED)
 def test_a_manifest_matches_its_recipes_and_files(name):
     rows = list(csv.DictReader((ROOT / "instances" / f"{name}.csv").read_text().splitlines()))
     assert [row["name"] for row in rows] == [recipe.name for recipe in load_suite(name).recipes]
-    for row in rows if name != "large" else ():
+    for row in rows if name not in ("large", "applied") else ():
         for suffix, column in ((".json", "sha256"), (".truth.json", "truth_sha256")):
             data = (ROOT / "instances" / name / (row["name"] + suffix)).read_bytes()
             assert hashlib.sha256(data).hexdigest() == row[column]
+
+
+def test_applied_spans_its_families_and_its_sample_is_part_of_it():
+    recipes = load_suite("applied").recipes
+    sample = load_suite(str(ROOT / "tests" / "generate" / "applied-sample.toml")).recipes
+    assert len(recipes) >= 60 and {20, 1000} <= {recipe.n for recipe in recipes}
+    assert set(sample) <= set(recipes)
+    assert {recipe.family for recipe in sample} == {"lowrank", "network", "multiplicative", "knapsack"}
+
+
+@pytest.mark.parametrize("name", ["awkward", "applied"])
+def test_the_smallest_members_have_the_manifests_bytes(name):
+    rows = csv.DictReader((ROOT / "instances" / f"{name}.csv").read_text().splitlines())
+    checksums = {row["name"]: [row["sha256"], row["truth_sha256"]] for row in rows}
+    recipes = sorted(load_suite(name).recipes, key=lambda recipe: -recipe.n)
+    for recipe in {(recipe.family, recipe.variant): recipe for recipe in recipes}.values():
+        texts = make_texts((recipe, None, None))[:2]
+        assert [hashlib.sha256(text.encode()).hexdigest() for text in texts] == checksums[recipe.name]
 
 
 def test_a_users_suite_expands_its_lists_in_any_encoding(tmp_path):

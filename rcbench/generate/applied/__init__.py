@@ -1,0 +1,1 @@
+"""Families shaped like applications. Nothing is planted in them: the tree finds and proves each optimum."""
