@@ -106,7 +106,7 @@ def _minimise(
 
 def _optimise(model: Any, budget: Budget, work: Counter[str], nodes: float = math.inf) -> str:
     budget.check(work["nodes"])
-    model.setParam("limits/time", min(budget.seconds, INFINITY))
+    model.setParam("limits/time", min(budget.seconds, model.getParam("limits/time")))
     if (nodes := min(nodes, budget.nodes - work["nodes"])) < 2**62:
         model.setParam("limits/totalnodes", int(nodes))
     try:
