@@ -34,6 +34,13 @@ def test_an_extra_finds_the_optimum(solver, problem, optimum):
     assert (solution.status == "optimal") == (solver == "maingo")
 
 
+def test_maingo_survives_a_power_whose_base_is_negative_in_the_box():
+    pytest.importorskip("maingopy")
+    f = Terms([["-0.5", "-0.45"]], ["3.7"], [-1], "power", ["3/2"])
+    problem = Problem(f=f, A_eq=[[70, 92], [95, 100]], b_eq=[610, 746])
+    assert rcbench.solve(problem, "maingo").objective == pytest.approx(-(64000**-0.5), abs=1e-6)
+
+
 def test_an_unknown_option_is_named(solver):
     with pytest.raises(InputError, match="nonsense"):
         rcbench.solve(RING, f"{solver},nonsense=1")

@@ -13,6 +13,8 @@ from rcbench.model.solver import Unsupported
 from rcbench_solvers.warm_lp import WarmLP
 
 _LP_SECONDS = 10.0
+#: How far holding a power's base above 0 may move its value, and the least base whose square is a double.
+_NEGLIGIBLE, _LEAST = 1e-12, 1e-150
 
 
 class Model(maingopy.MAiNGOmodel):
@@ -36,20 +38,24 @@ class Model(maingopy.MAiNGOmodel):
         )
         return result
 
-    def _held(self, t: Any, strict: bool) -> Any:
+    def _held(self, t: Any, p: float) -> Any:
         """MAiNGO relaxes over the whole box, where a form may leave the domain that it keeps on D."""
-        return t if self._floor is None else maingopy.max(t, FFVar(self._floor if strict else 0.0))
+        if self._floor is None:
+            return t
+        # Held at 0 itself, a power has no second derivative, and the MUMPS within MAiNGO crashes on that.
+        least = max(_NEGLIGIBLE ** max(1 / p, 1), _LEAST) if p > 0 else self._floor
+        return maingopy.max(t, FFVar(least))
 
     def _sqrt(self, t: Any) -> Any:
-        return maingopy.sqrt(self._held(t, False))
+        return maingopy.sqrt(self._held(t, 0.5))
 
     def _log(self, t: Any) -> Any:
-        return maingopy.log(self._held(t, True))
+        return maingopy.log(self._held(t, 0))
 
     def _power(self, t: Any, p: float) -> Any:
         if p == 2:
             return maingopy.sqr(t)
-        return maingopy.pow(t if p > 0 and p % 2 == 0 else self._held(t, p < 0), p)
+        return maingopy.pow(t if p > 0 and p % 2 == 0 else self._held(t, p), p)
 
 
 def _needed_equalities(problem: Problem) -> list[int]:
