@@ -21,6 +21,8 @@ from rcbench.model.problem import Problem
 from rcbench.model.rational import ZERO, Vector, nonzeros, times
 from rcbench.truth.tree.checker.separable import Separable, far_slope, separate, value_bounds
 
+_KEPT_ENDS = 200_000
+
 Range = tuple[fmpq | None, fmpq | None]
 #: One end of a range: its place, and there the terms of each function, scaled and rounded up. At an
 #: infinite end the place is None, and the other two are slopes. A value or slope of None is infinite.
@@ -54,6 +56,7 @@ class Frame:
                 self.rows.append(row)
                 self.sides.append((b / rate if equal else None, b / rate))
         self.terms: dict[int, list[Placed]] = {}
+        self._ends: dict[tuple[int, int | None, int | None], End] = {}
         self._place_terms()
         self.size = self.n + len(self.rows)
         self.start = [self._first_range(j) for j in range(self.size)]
@@ -125,8 +128,17 @@ class Frame:
 
     def end(self, j: int, place: int | None, side: int) -> End:
         """The end of coordinate j's range at so many steps, or at infinity on this side."""
+        if j not in self.terms:
+            return place, 0, 0
+        if (key := (j, side if place is None else None, place)) not in self._ends:
+            if len(self._ends) > _KEPT_ENDS:
+                self._ends.clear()
+            self._ends[key] = self._end(j, place, side)
+        return self._ends[key]
+
+    def _end(self, j: int, place: int | None, side: int) -> End:
         totals: list[Any] = [0, 0]
-        for function, curve, rate, offset in self.terms.get(j, ()):
+        for function, curve, rate, offset in self.terms[j]:
             if place is None:
                 part, scale = far_slope(curve, rate if side else -rate), self.scales[function]
                 part = None if part is None else part * scale

@@ -86,4 +86,4 @@ class Brancher:
 
 import os
 
-PRIOR, POWER, PULL = (float(os.environ.get(k, v)) for k, v in dict(PRIOR=1, POWER=0.5, PULL=0.3).items())
+PRIOR, POWER, PULL = (float(os.environ.get(k, v)) for k, v in dict(PRIOR=1, POWER=0.8, PULL=0.4).items())

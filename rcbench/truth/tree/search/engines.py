@@ -51,6 +51,11 @@ class Engine:
         self._highs = self._highs or _Highs(self.M, self.work)
         return self._highs.solve(forms, bounds, cost)
 
+    def read_off(self, forms: Floats, bounds: Floats, cost: Floats) -> Answer | None:
+        """The multipliers that the last basis with no aim gives this cost, where the dense method has one."""
+        dense = self._dense.get(None)
+        return dense and dense.solve(forms, bounds, cost, may_pivot=False)
+
     def _tableau(self, aim: Hashable) -> _Dense:
         if aim not in self._dense:
             if len(self._dense) * self.M.size > _MAX_KEPT:
@@ -98,12 +103,12 @@ class _Dense:
         twin.T, twin.head, twin.tail, twin.value = (a.copy() for a in (self.T, self.head, self.tail, self.value))
         return twin
 
-    def solve(self, forms: Floats, bounds: Floats, cost: Floats) -> Answer | None:
+    def solve(self, forms: Floats, bounds: Floats, cost: Floats, *, may_pivot: bool = True) -> Answer | None:
         changed, self.forms = forms is not self.forms, forms
         data = self.T, self.head, self.tail, self.M, forms, changed, bounds, cost, self.value, self.duals
-        status, pivots = self.run(*data, *self.scratch)
+        status, pivots = self.run(*data, *self.scratch, may_pivot * (200 + 20 * len(self.T)))
         self.work["pivots"] += pivots
-        return None if status > 1 else Answer(None if status else self.value[:-2].copy(), self.duals)
+        return None if status > 1 and may_pivot else Answer(None if status else self.value[:-2].copy(), self.duals)
 
 
 class _Highs:

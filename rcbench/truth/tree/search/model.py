@@ -63,6 +63,7 @@ class Model:
         #: D's own rows and bounds, by side. They are infinite for a coordinate that has none.
         self.walls = self._ranges([*frame.sides, *[(None, None)] * (self.size - len(frame.sides))])
         self.start = self._ranges(frame.start)
+        self._exact_start = Box.root(frame)
         self._read_terms()
         if not all(np.isfinite(part).all() for part in (self.M, *self.linear, *self.constants, self._rate)):
             raise Undecided("the data are past the range of the tree's floating-point search")
@@ -129,7 +130,7 @@ class Model:
 
     def exact_box(self, box: Floats, pieces: list[int | None]) -> Box:
         """The box that the checker will have."""
-        frame, exact = self.frame, Box.root(self.frame)
+        frame, exact = self.frame, self._exact_start.copy()
         exact.pieces = pieces
         for side, j in np.argwhere(box[0] != self.start).tolist():
             exact.move(j, side, frame.end(j, frame.steps(box[0, side, j] * self.scales[j]), side))

@@ -16,6 +16,9 @@ from rcbench.truth.tree.search.node import Node
 from rcbench.truth.tree.search.relaxation import Relaxation
 from rcbench.truth.tree.search.step import Trial
 
+import os
+SLIVER = float(os.environ.get("SLIVER", 0.3))
+ALL=1
 
 class Closed(Exception):
     """The node holds nothing as good as the incumbent."""
@@ -32,12 +35,20 @@ class Narrower:
         """A `fine` node keeps long multipliers and ends, and narrows every coordinate."""
         self.node, self.D_alone = node, D_alone
         self.relaxation.bits, self.end_bits = (50, 20) if fine else (30, 6)
-        self.among = self.everything if fine else self.model.curved
+        self.fine = fine
         self.reload()
 
     def reload(self) -> None:
         node = self.node
+        self.model.measure(node.box)
         self.relaxation.load(node.box, [None, None] if self.D_alone else node.pieces, node.on_terms)
+
+    def worth_narrowing(self) -> Integers:
+        """A range matters to the LP only through a secant, and hardly once it is a sliver of the first one."""
+        if self.fine or self.relaxation.is_open:
+            return self.everything
+        curved, places, first = self.model.curved, self.node.box[0], self.incumbent.ranges
+        return curved[~((places[1] - places[0]) < SLIVER * np.minimum(first[1] - first[0], 1.0))[curved]]
 
     @property
     def cutoff(self) -> float:
@@ -53,13 +64,16 @@ class Narrower:
 
     def apply(self, trial: Trial, among: Integers, worth: float = 0.1) -> bool:
         """Narrow by a trial that was made for the box as it is, and say whether that changed it."""
+        if has_changed := self._record(trial, among, worth):
+            self.reload()
+        return has_changed
+
+    def _record(self, trial: Trial, among: Integers, worth: float) -> bool:
         self.note(trial)
-        if not trial.narrow(self.cutoff, among, worth, self.end_bits):
+        if not trial.narrow(self.node.box[0], self.cutoff, among, worth, self.end_bits):
             return False
         self.node.steps.append(trial.step)
         self.work["entries"] += 12 + np.count_nonzero(trial.step.y) + 2 * len(trial.step.claims)
-        self.model.measure(self.node.box)
-        self.reload()
         return True
 
     def lowest_cost(self) -> Trial | None:
@@ -82,6 +96,13 @@ class Narrower:
                 np.minimum(extent[0], trial.point, out=extent[0])
                 np.maximum(extent[1], trial.point, out=extent[1])
             self.apply(trial, np.array([j]), worth)
+
+    def push_in_by_basis(self, ends: Iterable[tuple[int, int]]) -> None:
+        """Once the nonbasic ranges are narrow, the tableau's rows narrow the basic ones."""
+        for side, j in ends:
+            if (trial := self.relaxation.by_basis(j, 1.0 if side else -1.0)) is not None:
+                self._record(trial, np.array([j]), 0.0)
+        self.reload()
 
     def close_ranges(self) -> None:
         """Give every coordinate finite ends, as far as the LP shows them."""
@@ -109,12 +130,10 @@ class Narrower:
         """A form of variables that have finite ranges needs no LP."""
         model, places = self.model, self.node.box[0]
         is_ready = ~(model.sizes[:, np.isinf(places[:, : model.n]).any(axis=0)] > 0).any(axis=1)
-        self.reload()
         for side, i in np.argwhere(np.isinf(places[:, model.n :]) & is_ready).tolist():
             duals = np.zeros(len(model.M) + 2)
             duals[i] = 1.0 if side else -1.0
             self.note(trial := self.relaxation.trial(duals))
-            if trial.narrow(math.inf, np.array([model.n + i]), 0.0, 36):
+            if trial.narrow(places, math.inf, np.array([model.n + i]), 0.0, 36):
                 self.node.steps.append(trial.step)
-        model.measure(self.node.box)
         self.reload()

@@ -15,7 +15,7 @@ from rcbench.truth.tree.search.step import Step, Trial
 
 
 class Relaxation:
-    """`load` a box, and then ask for multipliers. Load it again once it has narrowed."""
+    """`load` a box, and then ask for multipliers. They also hold once the box has narrowed."""
 
     def __init__(self, model: Model, work: Counter[str]) -> None:
         self.model, self.engine = model, Engine(model.M, work)
@@ -27,7 +27,7 @@ class Relaxation:
     def load(self, box: Floats, pieces: list[int | None], on_terms: list[float]) -> None:
         """A function whose piece is None is left out. `on_terms` is 1 / 2r for a norm that is near r."""
         model = self.model
-        self.box, self.pieces, self.on_terms = box, pieces, on_terms
+        self.box, self.pieces, self.on_terms = box.copy(), pieces, on_terms
         self.is_open = not math.isfinite(box.sum())
         low, high = box[0]
         self.slopes = (box[1:, 1] - box[1:, 0]) / np.maximum(high - low, 1e-300)
@@ -82,8 +82,21 @@ class Relaxation:
         self.cost[:] = 0.0
         self.cost[coordinates] = directions
         self.cost *= -1.0
-        is_form = isinstance(coordinates, int) and coordinates >= len(self.model.frame.sides)
-        return self._solve(cutoff, (coordinates, directions) if is_form else "other")
+        if not isinstance(coordinates, int):
+            return self._solve(cutoff, "other")
+        # Held at its own end, the coordinate would leave the dual method with no costs to go by.
+        end = int(directions > 0), coordinates
+        kept, self.bounds[end] = self.bounds[end], self.bounds[end] + directions * (0.0 if self.is_open else self.span)
+        trial = self._solve(cutoff, end if coordinates >= len(self.model.frame.sides) else "other")
+        self.bounds[end] = kept
+        return trial
+
+    def by_basis(self, j: int, direction: float) -> Trial | None:
+        """The same for one coordinate, from the basis of the lowest cost and with no LP of its own."""
+        self.cost[:] = 0.0
+        self.cost[j] = -direction
+        answer = None if self.is_open else self.engine.read_off(self.forms, self.bounds, self.cost)
+        return answer and self.trial(answer.duals)
 
     def _solve(self, cutoff: float, aim: Hashable = None) -> Trial | None:
         for function, offset in enumerate((cutoff, 0.0)):

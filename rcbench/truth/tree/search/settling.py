@@ -36,6 +36,8 @@ class Settler:
         narrower = self.narrower
         narrower.apply(trial, narrower.everything, 0.01)
         if trial.point is not None and not self._is_edge(0):
+            hole = [(side, j) for j in np.flatnonzero(self.model.has_terms[1]).tolist() for side in (0, 1)]
+            narrower.push_in_by_basis(self._loose_walls(trial) + hole)
             narrower.push_in(self._loose_walls(trial), [], 0.0)
         return self._is_edge(_FEW_LINES)
 
@@ -51,7 +53,12 @@ class Settler:
             return j, self.model.walls[side, j] + (-_LOOSE if side else _LOOSE) / 4
         if self.has_edges and not loose:
             # The walls meet, but g is not yet shown to be positive around their vertex.
-            narrower.push_in([(side, j) for j in range(self.model.size) for side in (0, 1)], [], 0.1)
+            for push_in in (narrower.push_in_by_basis, lambda ends: narrower.push_in(ends, [], 0.1)):
+                if self._is_edge(0):
+                    break
+                wide = np.diff(narrower.node.box[0], axis=0)[0] > _LOOSE
+                wide[self.model.n :] &= self.model.has_terms[1, self.model.n :]
+                push_in([(side, j) for j in np.flatnonzero(wide).tolist() for side in (0, 1)])
         if not (
             self.has_edges and self._is_edge(MAX_LINES if self.tie_splits < _MAX_TIE_SPLITS else _FEW_LINES)
         ):
@@ -99,7 +106,7 @@ class Settler:
             return False
         box, widths = self.model.exact_box(node.box, node.pieces), node.box[0, 1] - node.box[0, 0]
         slopes = np.abs(trial.heights[1] - trial.heights[0]) / widths
-        level = np.flatnonzero(slopes < 1e-9 * trial.size + 1e-300).tolist()
+        level = np.flatnonzero(slopes <= 1e-8 * trial.parts() + 1e-12 * np.abs(trial.step.y).max(initial=0.0)).tolist()
         found = exact.multipliers(self.model, trial.step, [exact.secant_slopes(box, j) for j in level])
         try:
             floor = Inequality(self.model.frame, box, found).floor()

@@ -114,17 +114,25 @@ def _rebuild(T: Floats, head: Integers, tail: Integers, M: Floats, forms: Floats
 
 
 @_compiled
-def _leaving(T: Floats, head: Integers, bounds: Floats, cost: Floats, value: Floats, reach: Floats) -> int:
-    """The row that is furthest outside its bounds for its length, or -1. The cost's own row comes first."""
-    best, r = 0.0, -1
+def _leaving(
+    T: Floats, head: Integers, tail: Integers, bounds: Floats, cost: Floats, value: Floats, tight: Integers
+) -> int:
+    """The dual steepest edge: the row furthest outside its bounds for its length, or -1.
+
+    The cost's own row comes first, since it ends the LP at once. `tight` is scratch space.
+    """
+    best, r, n, count = 0.0, -1, len(tail), 0
+    for k in range(n):
+        tight[count] = k
+        count += tail[k] >= n
     for i in range(len(T) - 1):
         j = head[i]
         miss = max(bounds[0, j] - value[j], value[j] - bounds[1, j])
         if miss > _FEASIBLE:
-            length, row = 1e-30, T[i]
-            for k in range(len(reach)):
-                length += (row[k] * reach[k]) ** 2
-            score = miss * miss / length * (1e6 if cost[j] else 1.0)
+            length = 1.0 if j >= n else 1e-9
+            for k in range(count):
+                length += T[i, tight[k]] * T[i, tight[k]]
+            score = miss * miss / length * (1e12 if cost[j] and j == len(cost) - 2 else 1.0)
             if score > best:
                 best, r = score, i
     return r
@@ -194,7 +202,7 @@ def _iterate(
     cost: Floats,
     value: Floats,
     work: Floats,
-    order: Integers,
+    order: Integers, limit: int,
 ) -> tuple[int, int, int]:
     """The status, the row that shows infeasibility, and the number of pivots."""
     last, n = len(T) - 1, len(tail)
@@ -209,8 +217,8 @@ def _iterate(
         T[last, k] += (-_NUDGE if up else _NUDGE) * (1.0 + (j * 0.618034) % 1.0)
     for i in range(last):
         value[head[i]] = _dot(T[i], at)
-    for pivots in range(200 + 20 * last):
-        r = _leaving(T, head, bounds, cost, value, reach)
+    for pivots in range(limit):
+        r = _leaving(T, head, tail, bounds, cost, value, order)
         if r < 0:
             return OPTIMAL, r, pivots
         j = head[r]
@@ -225,7 +233,7 @@ def _iterate(
         _shift(T, head, tail, value, q, (bounds[side, j] - value[j]) / T[r, q])
         _pivot(T, head, tail, r, q)
         value[j], reach[q] = bounds[side, j], bounds[1 - side, j] - bounds[side, j]
-    return STALLED, -1, 200 + 20 * last
+    return STALLED, -1, limit
 
 
 @_compiled
@@ -240,16 +248,16 @@ def _has_drifted(M: Floats, forms: Floats, value: Floats) -> bool:
 
 def solve(
     T: Floats, head: Integers, tail: Integers, M: Floats, forms: Floats, changed: bool, bounds: Floats,
-    cost: Floats, value: Floats, duals: Floats, work: Floats, order: Integers,
+    cost: Floats, value: Floats, duals: Floats, work: Floats, order: Integers, limit: int,
 ) -> tuple[int, int]:  # fmt: skip
     """Minimise `cost`, and fill `value` and `duals`. Returns the status and the number of pivots."""
     last, n, size, total = len(T) - 1, len(tail), len(cost), 0
     for i in range(2 if changed else 0):
         _redefine(T, head, tail, size - 2 + i, forms[i])
     for attempt in range(2):
-        status, r, pivots = _iterate(T, head, tail, bounds, cost, value, work, order)
+        status, r, pivots = _iterate(T, head, tail, bounds, cost, value, work, order, limit)
         total += pivots
-        if attempt or (status != STALLED and not _has_drifted(M, forms, value)):
+        if attempt or not limit or (status != STALLED and not _has_drifted(M, forms, value)):
             break
         _rebuild(T, head, tail, M, forms, work[0])
 

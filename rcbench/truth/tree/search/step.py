@@ -71,14 +71,21 @@ class Trial:
         self.point: Floats | None = None
         self.is_open = is_open
 
-    def _open_tops(self) -> Floats:
-        model, step, far = self.model, self.step, np.isinf(self.box[0])
-        self.slopes = self.rates * OUTWARD
+    def parts(self) -> Floats:
+        """For each coordinate, the sizes of all that adds up to its rate."""
+        model, step = self.model, self.step
         parts = np.concatenate([np.abs(step.y) @ model.sizes, np.abs(step.y)])
         for function, piece in enumerate(step.pieces):
             if step.weights[function]:
-                self.slopes += step.weights[2 + function] * model.far[function]
                 parts += step.weights[function] * np.abs(model.linear[function][piece])
+        return parts
+
+    def _open_tops(self) -> Floats:
+        step, far, parts = self.step, np.isinf(self.box[0]), self.parts()
+        self.slopes = self.rates * OUTWARD
+        for function in (0, 1):
+            if step.weights[function]:
+                self.slopes += step.weights[2 + function] * self.model.far[function]
         flat = far & (np.abs(self.slopes) <= _FLAT * parts) & (parts > 0)
         self.slopes[flat], step.flat = 0.0, np.argwhere(flat).tolist()
         self.heights[far] = np.where(self.slopes[far] > 0, np.inf, -np.inf)
@@ -89,10 +96,11 @@ class Trial:
     def closes(self, cutoff: float) -> bool:
         return self.floor == math.inf or self.floor > cutoff + abs(cutoff) * _MARGIN
 
-    def narrow(self, cutoff: float, among: Integers, worth: float, bits: int) -> bool:
+    def narrow(self, places: Floats, cutoff: float, among: Integers, worth: float, bits: int) -> bool:
         """Narrow these coordinates' ranges where that takes off the share `worth`, and say whether any did.
 
-        Ends are rounded outwards, to so many bits of the new range.
+        `places` are the ends now, which may be narrower than the trial's. They are rounded outwards, to so many
+        bits of the new range.
         """
         f_weight = self.step.weights[0]
         room = self.total + (f_weight and f_weight * (cutoff + abs(cutoff) * _MARGIN))
@@ -114,10 +122,13 @@ class Trial:
             width = max(abs(old - kept) * room / abs(rise), _NARROWEST)
             if width < abs(old - kept) * (1 - worth):
                 claims += self._claim(j, side, kept + (width if side else -width), width, bits)
+        before = len(self.step.claims)
         for j, side, place in claims:
-            self.box[0, side, j] = place
-        self.step.claims += claims
-        return bool(claims)
+            # An end that is level with a wall would leave it in doubt whether that row can be tight.
+            if places[0, j] < place - abs(place) * GRID and place + abs(place) * GRID < places[1, j]:
+                places[side, j] = place
+                self.step.claims.append((j, side, place))
+        return len(self.step.claims) > before
 
     def _claim(self, j: int, side: int, place: float, width: float, bits: int) -> list[Claim]:
         if not abs(place) < 2.0**60:
@@ -125,9 +136,7 @@ class Trial:
         grid = max(math.ldexp(1.0, math.frexp(width)[1] - bits), GRID, abs(place) * GRID)
         grid = math.ldexp(0.5, math.frexp(grid)[1])
         place = (math.floor(place / grid + 1.25) if side else math.ceil(place / grid - 1.25)) * grid
-        # An end that is level with a wall would leave it in doubt whether that row can be tight.
-        low, high, doubt = self.box[0, 0, j], self.box[0, 1, j], abs(place) * GRID
-        return [(j, side, place)] if low + doubt < place < high - doubt else []
+        return [(j, side, place)]
 
     def _open_claims(self, j: int, rest: float) -> list[Claim]:
         """A finite end for a coordinate that has an infinite height, or an infinite end."""

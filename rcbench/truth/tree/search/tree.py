@@ -24,7 +24,7 @@ from rcbench.truth.tree.search.settling import Settler
 from rcbench.truth.tree.search.step import Trial
 
 FEW, PUSH, WORTH, AGAIN, SHARE = (
-    float(os.environ.get(k, v)) for k, v in dict(FEW=16, PUSH=0.1, WORTH=0.2, AGAIN=0.5, SHARE=0.1).items()
+    float(os.environ.get(k, v)) for k, v in dict(FEW=16, PUSH=0.1, WORTH=0.2, AGAIN=0.75, SHARE=0.1).items()
 )
 _MAX_ENTRIES = 7_000_000  # Numbers in a certificate, which keeps its file within the size that is read.
 _NEAR = (1e-7, 1e-11)  # Gaps, as shares of an LP's size, at which the `edge` rule is tried.
@@ -106,7 +106,7 @@ class Search:
             gaps = gaps_at(self.model, narrower.relaxation, trial, point, incumbent.cutoff)
             self._seek_incumbent(trial, gaps)
             if node.pieces[1] is None:
-                narrower.apply(trial, narrower.everything if trial.is_open else narrower.among)
+                narrower.apply(trial, narrower.worth_narrowing())
                 return self._split_pieces(node, 1)
             gap, size = incumbent.cutoff - node.floor, trial.size / (trial.step.weights[0] or math.inf)
             if gap <= _NEAR[1] * size or (
@@ -116,15 +116,14 @@ class Search:
                     return None
                 continue
             has_turned = self._turn_norms(node, gaps)
-            has_narrowed = narrower.apply(
-                trial, narrower.everything if trial.is_open else narrower.among, WORTH
-            )
+            has_narrowed = narrower.apply(trial, narrower.worth_narrowing(), WORTH)
             if narrower.relaxation.is_open and bounded_at != incumbent.cutoff:
                 continue
             has_narrowed |= self._push_in(node, trial, gaps)
             if turn < 50 and (has_turned or (has_narrowed and not gap > AGAIN * before)):
                 before = gap
-                narrower.reload()
+                if has_turned:
+                    narrower.reload()
                 continue
             split = self.brancher.choose(node.box, point, gaps.errors, 2.0**-46 * size)
             if split is not None and self._split(node, *split, float(gaps.errors[split[0]]), point):
@@ -186,10 +185,11 @@ class Search:
         curved, steps = self.model.curved, len(node.steps)
         if self.incumbent.cutoff == math.inf or trial.point is None:
             return False
-        errors = gaps.errors[curved]
-        chosen = [int(curved[k]) for k in np.argsort(-errors) if errors[k] > PUSH * errors.max()]
-        chosen = [j for j in chosen[:int(FEW)] if j >= self.model.n or len(curved) <= FEW]
-        self.narrower.push_in([(side, j) for j in chosen for side in (0, 1)], [trial.point], WORTH)
+        pushed = curved if len(curved) <= FEW else curved[curved >= self.model.n]
+        errors = gaps.errors[pushed]
+        order = np.argsort(-errors)[: np.count_nonzero(errors > PUSH * gaps.errors.max())]
+        chosen = pushed[order].tolist()
+        self.narrower.push_in([(side, j) for j in chosen for side in (0, 1)], [trial.point], W2)
         return len(node.steps) > steps
 
     def _settle(self, node: Node, *, is_last: bool) -> bool:
@@ -223,7 +223,6 @@ class Search:
         for side in (1, 0):
             child = node.child()
             child.box[0, side, j], child.origin = at, (j, side, hope)
-            self.model.measure(child.box)
         self._prefers_last = point is not None and bool(point[j] > at)
         return True
 
@@ -234,4 +233,4 @@ class Search:
             child.pieces = [piece, node.pieces[1]] if function == 0 else [node.pieces[0], piece]
 
 
-DIVE = float(os.environ.get("DIVE", 0.6))
+DIVE, W2, WORTH, PUSH = 0.3, 0.05, 0.1, 0.3
