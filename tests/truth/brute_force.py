@@ -76,7 +76,8 @@ def random_entries_with_terms(seed):
     def positive_form(least):
         """A sum of slacks, so only D's rows show that it keeps its sign."""
         chosen = r.sample(rows, min(len(rows), r.randint(1, 2)))
-        return [-sum(row[j] for row in chosen) for j in range(n)], sum(row[n] for row in chosen) + least
+        a, b = [-sum(row[j] for row in chosen) for j in range(n)], sum(row[n] for row in chosen) + least
+        return a, b if any(a) else max(b, least)
 
     def terms(side):
         shapes = r.choice([SHAPES, SHAPES, SHAPES[:3], SHAPES[1:2], SHAPES[-1:]])
