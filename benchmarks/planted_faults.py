@@ -2,7 +2,7 @@
 
     python benchmarks/planted_faults.py [--seed 1] [--seconds 60] [FAULT ...]
 
-Each hunt stops at its first finding. The sound solver answers with rcbench's own proof in doubles, and
+Each hunt uses one core, and stops at its first finding. The sound solver answers with rcbench's own proof in doubles, and
 `rcbench hunt --solver benchmarks/planted_faults.py:sound` hunts in it as it is.
 """
 
@@ -24,7 +24,7 @@ from rcbench.hunt import edits
 from rcbench.model.kinds import KINDS
 from rcbench.model.rational import from_float, to_float
 from rcbench.truth.budget import Budget
-from rcbench.truth.certify import prove
+from rcbench.truth.walk.prove import prove
 
 #: Each fault's name, with the fewest variables in which it can show.
 PLANTED = {}
@@ -221,7 +221,17 @@ def hunt(name, seed, seconds):
     """The finding or None, the problems tried, and the seconds that hunting and shrinking took."""
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "rcbench", "hunt", "--solver", f"{__file__}:{name}", "--out", folder]
-        command += ["--seed", str(seed), "--seconds", str(seconds), "--findings", "1", "--json"]
+        command += [
+            "--seed",
+            str(seed),
+            "--seconds",
+            str(seconds),
+            "--findings",
+            "1",
+            "--jobs",
+            "1",
+            "--json",
+        ]
         done = subprocess.run(command, capture_output=True, text=True)
         if done.returncode > 1:
             sys.exit(done.stderr)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rcbench.cli import hunting
-from rcbench.cli.common import FAILED, OK, Json, Options, Scheduler, Tier, note
+from rcbench.cli.common import FAILED, OK, Jobs, Json, Options, Scheduler, Tier, note
 from rcbench.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ def command(
     time_limit: hunting.TimeLimit = 1,
     memory_limit: hunting.MemoryLimit = 2048,
     tier: Tier = "default",
-    jobs: Annotated[int, typer.Option("--jobs", "-j", min=1, help="How many cores to use.")] = 1,
+    jobs: Jobs = None,
     scheduler: Scheduler = None,
     as_json: Json = False,
 ) -> None:

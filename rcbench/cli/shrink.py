@@ -33,7 +33,7 @@ def command(
     limits, display = hunting.limits_for(tier, time_limit, memory_limit, node_limit), hunting.Display()
     problem = load(instance)
     with hunting.bench_for(solver, option, tier, out, seconds / 10) as bench:
-        truth = truth_for(instance, problem)
+        truth = truth_for(instance, problem, progress=display.status)
         if truth.status == "undecided":
             raise RcbenchError(f"{instance}: shrinking needs a proved problem: {truth.reason}")
         trial = bench.run(problem, truth, limits)

@@ -44,7 +44,7 @@ class Plan:
     shrink_seconds: float
     problems: int | None = None
     findings: int | None = None
-    jobs: int = 1
+    jobs: int | None = None
     scheduler: str | None = None
 
 

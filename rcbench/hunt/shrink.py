@@ -11,15 +11,18 @@ from flint import fmpq
 from rcbench.formats.own.instance import sha256
 from rcbench.hunt import edits, steps, variables
 from rcbench.hunt.draw.dice import Dice
-from rcbench.hunt.traits import UNBOUNDED, WIDE, traits
+from rcbench.hunt.traits import CROSSED, UNBOUNDED, WIDE, traits
 from rcbench.hunt.trial import Bench, Fault, Trial
 from rcbench.hunt.variables import Step
 from rcbench.model.errors import InputError, Undecided
 from rcbench.model.problem import Problem
+from rcbench.model.truth import TruthStatus
 
 HANG = Fault("hang")
 #: Each step of a hang waits out the time limit, so that is cut. At the end it must outlast a long one.
 _BRIEF_SECONDS, _PATIENT_SECONDS = 0.1, 10.0
+#: A run with such a share of a core was neither asleep nor free to work, so it is given its due.
+_STARVED = (0.1, 0.7)
 #: A step gets a few times what the fault last took. Its repeat gets the whole time limit.
 _SLACK, _SLACK_SECONDS = 3, 0.1
 #: Random steps to try where no plain one removes a variable. Past 3 variables a report is hard to read.
@@ -66,8 +69,14 @@ class Shrinker:
         self.finished = self._in_time()
         if first.fault != HANG:
             return self.best
-        patient = self._bench.with_time(self.best, max(_PATIENT_SECONDS, first.limits.time or 0))
-        return patient if patient.fault == HANG else None
+        return self._outlasting(max(_PATIENT_SECONDS, first.limits.time or 0))
+
+    def _outlasting(self, seconds: float) -> Trial | None:
+        trial = self._bench.with_time(self.best, seconds)
+        share = trial.outcome.cpu_seconds / (trial.outcome.wall_seconds or 1)
+        if trial.fault == HANG and _STARVED[0] < share < _STARVED[1]:
+            trial = self._bench.with_time(self.best, seconds / share)
+        return trial if trial.fault == HANG else None
 
     def _in_time(self) -> bool:
         return time.monotonic() < self._deadline
@@ -93,8 +102,13 @@ class Shrinker:
             return False
         self._seen.add(checksum)
         new = traits(problem, truth, best.limits)
-        # These two invite faults of their own, to which the search would slide.
-        if (new - own) & {WIDE, UNBOUNDED} or _size(problem, new) >= _size(best.problem, own):
+        emptied = truth.status == TruthStatus.INFEASIBLE != best.truth.status
+        # These invite faults of their own, to which the search would slide.
+        if (
+            emptied
+            or (new - own) & {WIDE, UNBOUNDED, CROSSED}
+            or _size(problem, new) >= _size(best.problem, own)
+        ):
             return False
         seconds = min(best.limits.time or math.inf, _SLACK_SECONDS + _SLACK * best.outcome.wall_seconds)
         trial = replace(

@@ -7,7 +7,7 @@ from rcbench.model.problem import Problem, Sense
 from rcbench.model.solver import Limits
 from rcbench.model.truth import Condition, Truth
 
-WIDE, UNBOUNDED, LARGE = "wide scales", "unbounded D", "over 3 variables"
+WIDE, UNBOUNDED, LARGE, CROSSED = "wide scales", "unbounded D", "over 3 variables", "crossed bounds"
 _SMALLEST, _LARGEST = fmpq(1, 10**4), 10**5
 
 
@@ -26,6 +26,7 @@ def traits(problem: Problem, truth: Truth, limits: Limits) -> frozenset[str]:
         "long numbers": any(edits.rounded(a, 6) != a and a.height_bits() > 20 for a in data),
         "node limit": limits.nodes is not None,
         UNBOUNDED: truth.condition not in (Condition.BOUNDED, None),
+        CROSSED: any(None not in pair and pair[0] > pair[1] for pair in problem.bounds),
         LARGE: problem.n > 3,
         WIDE: any(not _SMALLEST < a < _LARGEST for a in data) or abs(truth.objective or 0) > 100 * _LARGEST,
     }

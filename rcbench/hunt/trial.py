@@ -19,7 +19,8 @@ from rcbench.model.solution import Solution, Status
 from rcbench.model.solver import Limits
 from rcbench.model.truth import Truth, TruthStatus
 from rcbench.truth.budget import Budget
-from rcbench.truth.certify import certify, prove
+from rcbench.truth.certify import certify
+from rcbench.truth.walk.prove import prove
 
 #: Every kind of fault, with what the solver does.
 FAULTS = {

@@ -24,7 +24,7 @@ from rcbench.model.truth import Truth, TruthStatus
 from rcbench.report import plane
 from rcbench.report.drawing import caption, render, style
 from rcbench.report.plane import View
-from rcbench.truth.certify import candidate_points
+from rcbench.truth.walk.prove import candidate_points
 
 #: A generalized simplex: the convex hull of its points, plus the cone of its directions.
 Piece = tuple[Floats, Floats]

@@ -12,7 +12,7 @@ SUSPECTS = Path(__file__).with_name("suspects.py")
 
 def hunt(name, out, *flags, **options):
     return rcbench_command(
-        "hunt", "--solver", f"{SUSPECTS}:{name}", "--out", out, "--json", *flags, **options
+        "hunt", "--solver", f"{SUSPECTS}:{name}", "--out", out, "--json", "--jobs", 1, *flags, **options
     )
 
 

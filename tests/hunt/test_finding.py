@@ -95,11 +95,10 @@ def test_a_report_stands_alone_and_a_solvers_words_stay_text(trial, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize(("needs", "is_hang"), [(5, False), (1000, True)])
-def test_a_slow_solver_does_not_hang(needs, is_hang, trial):
-    made = trial(
-        RING, lambda task: Solution("limit") if task.limits.time > needs else Outcome(Ending.TIMEOUT)
-    )
+@pytest.mark.parametrize(("needs", "share", "is_hang"), [(5, 1, False), (20, 1, True), (20, 0.25, False)])
+def test_a_slow_solver_does_not_hang(needs, share, is_hang, trial):
+    killed = Outcome(Ending.TIMEOUT, wall_seconds=8, cpu_seconds=8 * share)
+    made = trial(RING, lambda task: Solution("limit") if task.limits.time > needs else killed)
     assert (Shrinker(BENCH, made, 30, lambda _: None).run() is not None) == is_hang
 
 

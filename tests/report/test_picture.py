@@ -11,7 +11,7 @@ from rcbench.report import picture as picture_module
 from rcbench.report import plane
 from rcbench.report.drawing import style
 from rcbench.report.picture import picture
-from rcbench.truth.certify import candidate_points
+from rcbench.truth.walk.prove import candidate_points
 from tests.support import HARD, rcbench_command
 
 PLANAR = [path.stem for path in sorted(HARD.glob("*.json")) if load(path).n == 2]
