@@ -213,4 +213,6 @@ def solve(entries):
         far = near if closed else boxed_optimum(entries, BOXES[1])
     if far is None:
         return "infeasible", None
-    return ("unbounded", None) if near is None or far < near - 1 else ("optimal", float(near))
+    if near is None or far < near - 1 - abs(near) / 10**12:
+        return "unbounded", None
+    return "optimal", float(near)
