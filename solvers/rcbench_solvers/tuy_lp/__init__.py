@@ -1,4 +1,4 @@
-"""Tuy's branch and bound over boxes in the space of the nonlinear forms. docs/tuy.md says which part is his."""
+"""Branch and bound over boxes in the nonlinear forms. docs/tuy.md says which part is Tuy's."""
 
 import functools
 
@@ -24,7 +24,7 @@ def _prepare() -> None:
 
     from rcbench_solvers.common.compiled import announcing
 
-    with announcing("tuy-lp", "about 15 seconds"):
+    with announcing("tuy-lp", "10 to 20 seconds"):
         _solve(Problem(f=Linear([1, 2]), g=Quadratic([[2, 1], [1, 2]], k=-2), bounds=(0, 3)), Limits())
 
 

@@ -3,7 +3,7 @@
 import dataclasses
 
 import numpy as np
-from flint import fmpq_mat
+from flint import fmpq, fmpq_mat
 from scipy.linalg.lapack import dpstrf
 
 from rcbench.model.rational import Floats, float_vector, to_float
@@ -64,14 +64,14 @@ def _shared(first: Floats, second: Floats) -> list[tuple[Floats, Floats]] | None
 
 
 def with_exact_axes(program: Program, units: Floats, budget: Budget) -> Program:
-    """By completing squares in rationals. The axes are oblique, but nothing is left out however far D reaches."""
+    """By completing squares in rationals. The axes are oblique, but they leave nothing out."""
     minus_f, g = (side if side.Q is None else _completed(side, units, budget) for side in program.sides)
     return dataclasses.replace(program, minus_f=minus_f, g=g)
 
 
 def _completed(side: Convex, units: Floats, budget: Budget) -> Convex:
     Q, n = side.exact_Q, len(units)
-    diagonal, rows, pivots = [Q[j][j] for j in range(n)], [], []
+    diagonal, rows, pivots = [Q[j][j] for j in range(n)], list[fmpq_mat](), list[fmpq]()
     # What is left stays semidefinite, so it is zero once its diagonal is.
     while left := [j for j in range(n) if diagonal[j]]:
         budget.check()

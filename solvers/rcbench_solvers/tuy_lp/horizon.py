@@ -1,9 +1,9 @@
 """How far out a norm's side can be met, on an unbounded D.
 
-Boxes cannot follow a cone to infinity, so this takes the paper's homogeneous coordinates y = (x, t), (3) to (6),
-in which directions are points with t = 0. The side |Ax + b| >= s, with s = -(c.x + k), becomes (14):
-|Ax + bt| >= -(c.x + kt). Scaling y to make the right side 1 gives t = 1 / s, so the least t bounds s. That is
-again a problem (P), and under condition A it is bounded and its least t is positive.
+Boxes cannot follow a cone to infinity, so this takes the paper's homogeneous coordinates y = (x, t), (3) to
+(6), in which directions are points with t = 0. The side |Ax + b| >= s, with s = -(c.x + k), becomes (14):
+|Ax + bt| >= -(c.x + kt). Scaling y to make the right side 1 gives t = 1 / s, so the least t bounds s. That
+is again a problem (P), and under condition A it is bounded and its least t is positive.
 """
 
 import numpy as np

@@ -53,6 +53,8 @@ def lay_out(program: Program, region: Region) -> tuple[Model, LP]:
         point=np.zeros(width),
         incumbent=np.zeros(width),
         anchor=np.concatenate([x["value"], Z[:, :n] @ x["value"] + Z[:, n]]),
+        prices=np.zeros(n),
+        saved=np.zeros(width),
         rays=np.zeros((_RAYS, n)),
         ledger=np.zeros(1, LEDGER),
     )
@@ -61,7 +63,7 @@ def lay_out(program: Program, region: Region) -> tuple[Model, LP]:
 
 def _all_terms(program: Program) -> tuple[Records, Floats]:
     """The terms of both sides, in order of column, and their forms. A form that recurs is kept once."""
-    n, columns, parts, forms = program.n, dict[bytes, int](), [], []
+    n, columns, parts, forms = program.n, dict[bytes, int](), [], list[Floats]()
     for index, side in enumerate(program.sides):
         renumbered = np.arange(n + len(side.forms))
         for number, form in enumerate(side.forms, n):
@@ -89,7 +91,7 @@ def _forms(terms: Records, low: Floats, high: Floats) -> Records:
     A far bound magnifies the rounding in an LP's bound, until the incumbent lets it be moved in.
     """
     ends = np.abs([low, high])
-    varies = ((ends > WIDE) & (ends < np.inf)).any(axis=0)
+    varies = np.array(((ends > WIDE) & (ends < np.inf)).any(axis=0))
     varies[terms["column"]] = True
     columns = np.flatnonzero(varies)
     forms, steep = np.zeros(len(columns), FORM), np.zeros(len(low))

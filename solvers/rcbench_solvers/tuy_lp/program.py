@@ -20,8 +20,8 @@ from rcbench_solvers.tuy_lp.boxes.state import ABS, EXP, LOG, ROOT, SQUARE, TERM
 class Convex:
     """The largest of the pieces, plus the sum of the terms (or its root), plus x'Qx / 2.
 
-    A row of `pieces` or `forms` is an affine function, with its constant last. A term's column is a variable's
-    number, or n plus a form's.
+    A row of `pieces` or `forms` is an affine function, with its constant last. A term's column is a
+    variable's number, or n plus a form's.
     """
 
     pieces: Floats

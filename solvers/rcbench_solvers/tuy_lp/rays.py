@@ -85,7 +85,7 @@ class RayTest:
 
 def _cancelling(rows: Sequence[Vector], floats: Floats, ray: Floats) -> list[Vector]:
     sizes = np.abs(floats) @ np.abs(ray)
-    return [rows[i] for i in np.flatnonzero((np.abs(floats @ ray) <= _NOISE * sizes) & (sizes > 0))]
+    return [rows[i] for i in np.flatnonzero((np.abs(floats @ ray) <= _NOISE * sizes) & (sizes > 0)).tolist()]
 
 
 def _on_rows(rows: Sequence[Vector], ray: Floats) -> Vector:

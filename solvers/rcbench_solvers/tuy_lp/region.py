@@ -9,7 +9,7 @@ import numpy as np
 from rcbench.model.rational import Floats
 from rcbench_solvers.common.compiled import Flag
 from rcbench_solvers.tuy_lp.lp.solve import enclose
-from rcbench_solvers.tuy_lp.lp.state import CUT_OFF, LP, WIDE
+from rcbench_solvers.tuy_lp.lp.state import CUT_OFF, LP, SPACIOUS
 from rcbench_solvers.tuy_lp.program import Program
 
 #: Up to this many variables with a missing or far bound get LPs of their own. More than that share one.
@@ -32,6 +32,10 @@ class Region:
         low = np.concatenate([program.low / units, program.row_low / scales, -free])
         high = np.concatenate([program.high / units, program.row_high / scales, free])
         lp = LP.of(np.vstack([A / scales[:, None], np.zeros((2, program.n))]), low, high, alarm)
+        entries = np.count_nonzero(A, axis=1)
+        if len(A):
+            lp.variables["couples"][program.n : -2] = entries > 4 * np.median(entries)
+        lp.variables["couples"][-1] = True
         return cls(lp, units, bool((low > high).any()) or not _close_in(lp, program))
 
     def field(self, name: str) -> Floats:
@@ -77,7 +81,7 @@ def _close_in(lp: LP, program: Program) -> bool:
     x, curved = lp.variables[: program.n], np.zeros(program.n, dtype=bool)
     for side in program.sides:
         curved[side.terms["column"][side.terms["column"] < program.n]] = True
-    loose = np.array([x["low"] < -WIDE / 100, x["high"] > WIDE / 100])
+    loose = np.array([x["low"] < -SPACIOUS, x["high"] > SPACIOUS])
     few = loose.any(axis=0).sum() <= _FEW
     ends, columns = np.nonzero(loose & (few | curved))
     if enclose(lp, np.ascontiguousarray(columns), 1 - 2 * ends, _WORK)[0] == CUT_OFF:
@@ -90,7 +94,7 @@ def _close_in(lp: LP, program: Program) -> bool:
 def _close_in_together(lp: LP, n: int) -> None:
     """The distances from their near bounds add up to no more than one LP finds, so nor does any of them."""
     x, nothing = lp.variables[:n], np.zeros(0, dtype=np.int64)
-    signs = (x["high"] > WIDE / 100).astype(float) - (x["low"] < -WIDE / 100)
+    signs = (x["high"] > SPACIOUS).astype(float) - (x["low"] < -SPACIOUS)
     near = np.where(signs > 0, x["low"], np.where(signs < 0, x["high"], 0.0))
     x["cost"] = -signs
     bound = enclose(lp, nothing, nothing, 0.0)[1]

@@ -20,10 +20,9 @@ from rcbench_solvers.tuy_lp.region import Region
 #: The open nodes may take this many bytes before the search turns depth first.
 _BEST_FIRST_BYTES = 256 * 2**20
 #: The work of one batch, in multiplications. Between batches Python can take an interrupt.
-_BATCH = 5e8
+_BATCH = 2e8
 #: A search gives up after this many boxes that can be neither deleted nor split.
 _MAX_UNSETTLED = 100
-TUNE = [0.1, 0.05, 0.02, 0.9, 0.05, 0.5]
 
 
 class Rules(NamedTuple):
@@ -63,11 +62,13 @@ def search(
     nodes: float = math.inf,
 ) -> None:
     """Branch and bound for at most this many nodes. Raises LimitReached at a limit of the budget."""
+    rows = len(program.A) + sum(len(side.forms) for side in program.sides)
+    budget.check(progress.work["nodes"], 16 * rows * (rows + program.n))
     model, lp = lay_out(program, region)
     _start_ledger(model, lp, rules, progress)
     ledger, before = model.ledger[0], progress.work.copy()
     node_bytes = NODE.itemsize + 8 + 16 * len(model.forms) + len(lp.states)
-    crowd = int(min(_BEST_FIRST_BYTES, budget.bytes / 2) // node_bytes)
+    crowd = ledger["crowd"] = int(min(_BEST_FIRST_BYTES, budget.bytes / 2) // node_bytes)
     budget.check(before["nodes"], (root_count(model) + 1) * node_bytes)
     pool = first_boxes(model, lp, root_count(model) + max(1, min(crowd, 256)))
     # Only an unbounded D has rays, and the first few mostly decide.
@@ -80,7 +81,7 @@ def search(
         pool = pool.grown(slots) if slots > len(pool.order) else pool
         until = min(nodes, budget.nodes - before["nodes"], ledger["nodes"] + batch)
         work, batch = lp.tally["work"][0] + region.lp.tally["work"][0] + _BATCH, min(4 * batch, 10**5)
-        explore(model, lp, region.lp, pool, int(until), work, crowd)
+        explore(model, lp, region.lp, pool, int(until), work)
         progress.work = before + _counts(model, lp, region.lp)
         _take_stock(model, pool, region, progress)
         if progress.is_settled:
@@ -91,8 +92,6 @@ def _start_ledger(model: Model, lp: LP, rules: Rules, progress: Progress) -> Non
     ledger = model.ledger[0]
     for name, value in rules._asdict().items():
         ledger[name] = value
-    for i, t in enumerate(TUNE):
-        ledger[f"t{i}"] = t
     # An optimum of 0 allows no relative gap. This one is a share of f's size at a typical point, or of 1.
     terms = model.terms[model.terms["side"] == MINUS_F]
     size = np.abs(model.pieces[: model.sides["end_piece"][MINUS_F], :-1]).max()
@@ -101,7 +100,8 @@ def _start_ledger(model: Model, lp: LP, rules: Rules, progress: Progress) -> Non
     ledger["value"], ledger["cutoff"] = progress.value, progress.cutoff
     ledger["unsettled_bound"], ledger["anchor_depth"] = math.inf, -math.inf
     # With many dense forms the first boxes are slow and bound little, so local search goes first.
-    ledger["credit"] = 3e-1 * lp.A.size * float(lp.A.shape[1] - model.rays.shape[1]) ** 2
+    dense = float(lp.A.shape[1] - model.rays.shape[1])
+    ledger["credit"], ledger["zeal"] = 0.3 * lp.A.size * dense**2, min((dense / 30) ** 2, 30.0)
 
 
 def _counts(model: Model, lp: LP, plain: LP) -> Counter[str]:

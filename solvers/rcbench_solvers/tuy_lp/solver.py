@@ -1,4 +1,4 @@
-"""From a problem to a claim: prepare it, search, search again in another form if that may help, and conclude."""
+"""From a problem to a claim: search, search again in another form if that may help, and conclude."""
 
 import dataclasses
 import math
@@ -35,6 +35,7 @@ def solve(problem: Problem, limits: Limits, rules: Rules) -> Solution:
     try:
         with budget.ringing(), np.errstate(all="ignore"):
             program = Program.of(problem)
+            budget.check(stored=16 * len(program.A) * (len(program.A) + program.n))
             region = Region.of(program, budget.alarm)
             if region.is_empty:
                 return Solution(Status.INFEASIBLE, message="D is empty", work=progress.work)
@@ -55,7 +56,7 @@ def solve(problem: Problem, limits: Limits, rules: Rules) -> Solution:
     found = progress.x is not None
     if not progress.is_settled:
         doubt = _FALLING if progress.rays and progress.rays.falling else _ROUNDING
-        return _answer(problem, progress, Status.FEASIBLE if found else Status.ERROR, doubt)
+        return _answer(problem, progress, Status.FEASIBLE if found else Status.LIMIT, doubt)
     if found:
         return _answer(problem, progress, Status.OPTIMAL, "the search is complete")
     return _answer(problem, progress, Status.INFEASIBLE, "the hole covers D")

@@ -1,4 +1,4 @@
-"""The LP that takes the place of mu, (19): each side is replaced by an affine function above it on the box."""
+"""The LP in place of mu, (19): each side is replaced by an affine function above it on the box."""
 
 import numpy as np
 

@@ -1,9 +1,9 @@
 """What the kernels share.
 
 Both -f and g are convex, so (P) with an incumbent asks for a point of D at which two convex functions are
-large: cutoff - f >= 0 and g >= 0. These are its two *sides*. Each is affine but for *terms* in one *form* each,
-and every form is a variable of the LP. The LP's rows are those of D, those that define the forms, and last one
-for each side.
+large: cutoff - f >= 0 and g >= 0. These are its two *sides*. Each is affine but for *terms* in one *form*
+each, and every form is a variable of the LP. The LP's rows are those of D, those that define the forms, and
+last one for each side.
 """
 
 from typing import NamedTuple
@@ -43,7 +43,7 @@ FORM = np.dtype(
         ("width", float),  # Of its range, when the error was measured.
         ("seen_low", float),  # Its least and greatest values in this round of LPs.
         ("seen_high", float),
-        ("trials", float),  # How many LPs have been spent on its range, and what share of it they took.
+        ("spent", float),  # The work of the LPs on its range, in boxes, and the shares of it that they took.
         ("taken", float),
     ]
 )
@@ -69,6 +69,7 @@ NODE = np.dtype(
         ("bound", float),
         ("key", float),
         ("depth", int),
+        ("failures", int),  # How many LPs have failed on the way to it.
         ("f_piece", int),
         ("g_piece", int),
         ("f_radius", float),
@@ -81,6 +82,7 @@ LEDGER = np.dtype(
         ("operations", int),
         ("range_lps", int),
         ("local_search", int),
+        ("crowd", int),  # With this many boxes open the search turns depth first.
         ("gap", float),  # Relative.
         ("least_gap", float),  # Absolute.
         ("value", float),
@@ -92,14 +94,12 @@ LEDGER = np.dtype(
         ("range_splits", int),
         ("rays", int),
         ("wanderings", int),
+        ("bounding_work", float),  # Of all the LPs that have bounded a box.
         ("credit", float),  # The work that local search may do beyond its share.
+        ("tangent_scale", float),  # The factor in the row of g's tangent.
+        ("kicks", int),  # For the next local search from the anchor.
+        ("zeal", float),  # What a kick that finds a better point adds to that, as a multiple of its own work.
         ("anchor_depth", float),  # With no incumbent, the largest g that local search has reached.
-        ("t0", float),
-        ("t1", float),
-        ("t2", float),
-        ("t3", float),
-        ("t4", float),
-        ("t5", float),
     ]
 )
 
@@ -114,6 +114,8 @@ class Model(NamedTuple):
     point: Floats  #: x, and then the forms that are not a single variable.
     incumbent: Floats
     anchor: Floats  #: Where local search starts again from.
+    prices: Floats  #: Of x, by the multipliers of the rows that local search has set aside.
+    saved: Floats  #: The point before a trial move.
     rays: Floats  #: The latest rays of unbounded LPs.
     ledger: Records
 

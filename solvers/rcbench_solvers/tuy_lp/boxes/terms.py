@@ -43,7 +43,7 @@ def recession(term: Record, sign: float) -> float:
     """(14) at t = 0: how fast the term grows as its form goes to sign * infinity."""
     if term.shape == ABS and term.p == 1:
         return term.weight * abs(term.scale)
-    steep = term.shape == SQUARE or term.shape == ABS or (term.shape == EXP and sign * term.scale > 0)  # noqa: SIM109
+    steep = term.shape == SQUARE or term.shape == ABS or (term.shape == EXP and sign * term.scale > 0)
     return np.inf if steep else 0.0
 
 

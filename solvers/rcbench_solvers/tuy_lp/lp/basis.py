@@ -4,8 +4,8 @@ import numpy as np
 
 from rcbench.model.rational import Floats
 from rcbench_solvers.common.compiled import inner
-from rcbench_solvers.tuy_lp.lp.state import BASIC, EPSILON, FLAT, HIGH, LOOSE, LOW, LP, ZERO
-from rcbench_solvers.tuy_lp.lp.vectors import accumulate_sized, add_multiple, clear, dot
+from rcbench_solvers.tuy_lp.lp.state import BASIC, EPSILON, FEASIBLE, FLAT, HIGH, LOOSE, LOW, LP, WIDE, ZERO
+from rcbench_solvers.tuy_lp.lp.vectors import accumulate, accumulate_sized, add_multiple, clear, dot
 
 
 @inner
@@ -29,7 +29,7 @@ def exchange(lp: LP, r: int, q: int) -> None:
         line = lp.inverse[i]
         entry = line[r]
         if entry:
-            add_multiple(overlap, entry, line)
+            accumulate(line, entry, overlap)
             add_multiple(line, -entry / column[r], column)
             line[r] = entry / column[r]
             tally.work += 2 * len(column)
@@ -75,15 +75,23 @@ def remember(lp: LP) -> None:
 
 
 @inner
+def release(lp: LP, i: int) -> int:
+    """Bring s_i into the basis, and leave other coupling rows there if possible. Returns its place."""
+    j, place, best = lp.A.shape[1] + i, 0, 0.0
+    solve_column(lp, j)
+    for r in range(len(lp.basis)):
+        size = abs(lp.column[r]) * (1e-6 if lp.variables[lp.basis[r]].couples else 1.0)
+        if size > best:
+            place, best = r, size
+    if lp.states[j] != BASIC:
+        exchange(lp, place, j)
+    return place
+
+
+@inner
 def replace_row(lp: LP, i: int, entries: Floats, factor: float) -> None:
-    """Row i becomes factor * entries. Its s_i enters the basis, so only one row of the inverse changes."""
-    (m, n), place = lp.A.shape, 0
-    solve_column(lp, n + i)
-    for r in range(m):
-        if abs(lp.column[r]) > abs(lp.column[place]):
-            place = r
-    if lp.states[n + i] != BASIC:
-        exchange(lp, place, n + i)
+    """Row i becomes factor * entries. With s_i in the basis, only one row of the inverse changes."""
+    (m, n), place = lp.A.shape, release(lp, i)
     for j in range(n):
         lp.A[i, j] = factor * entries[j]
     for r in range(m):
@@ -107,8 +115,9 @@ def locate(lp: LP) -> tuple[bool, bool]:
     for j in range(n + m):
         v, state = lp.variables[j], lp.states[j]
         if state != BASIC:
-            v.value = v.low if state == LOW else v.high if state == HIGH else 0.0
-            v.value = min(max(v.value if abs(v.value) < np.inf else 0.0, v.low), v.high)
+            v.value = v.low if state == LOW else v.high if state == HIGH else v.value
+            kept = abs(v.value) < (WIDE if state == LOOSE else np.inf)
+            v.value = min(max(v.value if kept else 0.0, v.low), v.high)
             lp.states[j] = LOW if v.value == v.low else HIGH if v.value == v.high else LOOSE
         point[j] = v.value = v.value if abs(v.value) < np.inf else 0.0
     clear(lp.column)
@@ -121,7 +130,7 @@ def locate(lp: LP) -> tuple[bool, bool]:
         v = lp.variables[lp.basis[r]]
         v.value += lp.column[r]
         # The cap keeps a point that is very far out from missing a row by a whole unit.
-        v.tolerance = min(ZERO * sizes[r], 1e-9 * (1 + abs(v.value))) + 4 * EPSILON * sizes[r] + 1e-20
+        v.tolerance = min(FEASIBLE * sizes[r], 1e-9 * (1 + abs(v.value))) + 4 * EPSILON * sizes[r] + 1e-20
         feasible &= v.low - v.tolerance <= v.value <= v.high + v.tolerance
         slight &= abs(lp.column[r]) <= 1e3 * v.tolerance
     lp.tally[0].work += m * (n + m)

@@ -5,7 +5,7 @@ import numpy as np
 from rcbench_solvers.common.compiled import inner
 from rcbench_solvers.tuy_lp.lp.basis import combine, safe_bound, solve_column
 from rcbench_solvers.tuy_lp.lp.primal import pivot, tableau_row
-from rcbench_solvers.tuy_lp.lp.state import BASIC, CUT_OFF, FAILED, HIGH, LOW, LP, OPTIMAL, WIDE, ZERO
+from rcbench_solvers.tuy_lp.lp.state import CUT_OFF, FAILED, HIGH, LOOSE, LOW, LP, OPTIMAL, WIDE, ZERO
 from rcbench_solvers.tuy_lp.lp.vectors import accumulate, clear, draw
 
 
@@ -39,15 +39,18 @@ def _leaving(lp: LP) -> tuple[int, float]:
 def _entering(lp: LP, rise: float, need: float, least_pivot: float) -> int:
     """The variable whose move repairs the row once all cheaper ones have gone to their other bound, or -1."""
     ratios, gains, candidates, count = lp.spare[0], lp.spare[1], lp.spare[2], 0
+    sign = -1.0 if rise > 0 else 1.0
     for j in range(len(lp.row)):
-        rate, state = -lp.row[j] if rise > 0 else lp.row[j], lp.states[j]
-        if abs(rate) > least_pivot and state != BASIC and state != (HIGH if rate > 0 else LOW):
-            v = lp.variables[j]
-            if v.low < v.high and abs(rate) > ZERO * lp.sizes[j]:
-                ratios[count] = max(v.reduced / rate, 0.0) + v.noise / abs(rate)
-                width = v.high - v.low if state == LOW or state == HIGH else np.inf  # noqa: SIM109
-                gains[count], candidates[count] = abs(rate) * width if width < WIDE else np.inf, j
-                count += 1
+        rate, state, candidates[count] = sign * lp.row[j], lp.states[j], j
+        rises, falls = (rate > 0) & (state < HIGH), (rate < 0) & ((state == HIGH) | (state == LOOSE))
+        movable = lp.variables[j].low < lp.variables[j].high
+        count += (rises | falls) & movable & (abs(rate) > max(least_pivot, ZERO * lp.sizes[j]))
+    for c in range(count):
+        j = int(candidates[c])
+        v, rate = lp.variables[j], sign * lp.row[j]
+        ratios[c] = (max(v.reduced * np.sign(rate), 0.0) + v.noise) / abs(rate)
+        flips = (v.high - v.low < WIDE) & (lp.states[j] != LOOSE)
+        gains[c] = abs(rate) * (v.high - v.low) if flips else np.inf
     # A weighted median, by selection: the least ratio up to which the gains cover the need.
     step, left = -1.0, count
     while left:
@@ -63,7 +66,7 @@ def _entering(lp: LP, rise: float, need: float, least_pivot: float) -> int:
     largest, passed = 0.0, 0
     for c in range(count):
         j = int(candidates[c])
-        ratio = lp.variables[j].reduced / (-lp.row[j] if rise > 0 else lp.row[j])
+        ratio = lp.variables[j].reduced / (sign * lp.row[j])
         if ratio <= step and step >= 0:
             candidates[passed], ratios[passed] = j, max(ratio, 0.0) - lp.variables[j].noise / abs(lp.row[j])
             largest, passed = max(largest, abs(lp.row[j])), passed + 1
@@ -78,16 +81,20 @@ def _entering(lp: LP, rise: float, need: float, least_pivot: float) -> int:
 
 @inner
 def flip(lp: LP) -> float:
-    """Move each variable to the bound that its reduced cost asks for, unless that is far. Returns the cost."""
+    """Move each variable to the bound that its reduced cost asks for, if it is near. Returns the cost."""
     (m, n), change, cost = lp.A.shape, lp.duals, 0.0
     clear(change)
     for j in range(n + m):
         v, state = lp.variables[j], lp.states[j]
-        if state != BASIC and abs(v.reduced) > v.noise:
-            wanted, target = (LOW, v.low) if v.reduced > 0 else (HIGH, v.high)
-            if wanted != state and abs(target - v.value) < WIDE:
-                for i in range(m):
-                    change[i] += (target - v.value) * (lp.A[i, j] if j < n else -1.0 * (j == n + i))
+        rises = (-v.reduced > v.noise) & (state < HIGH)
+        if rises | ((v.reduced > v.noise) & ((state == HIGH) | (state == LOOSE))):
+            wanted, target = (HIGH, v.high) if rises else (LOW, v.low)
+            if 0 < abs(target - v.value) < WIDE:
+                step = target - v.value
+                for i in range(m if j < n else 0):
+                    change[i] += step * lp.A[i, j]
+                if j >= n:
+                    change[j - n] -= step
                 v.value, lp.states[j] = target, wanted
         cost += v.cost * v.value
     clear(lp.column)
@@ -118,7 +125,9 @@ def dual(lp: LP, cutoff: float, careful: bool) -> int:
         q = _entering(lp, rise, abs(rise) - tolerance, 0.0 if careful else 1e-9 * largest)
         if q < 0:
             for i in range(len(lp.duals)):
-                lp.duals[i] *= -np.sign(rise)
+                # A multiplier that is rounding must not lean on a bound that is missing.
+                v, multiplier = lp.variables[lp.A.shape[1] + i], -np.sign(rise) * lp.duals[i]
+                lp.duals[i] = multiplier if abs(v.low if multiplier > 0 else v.high) < np.inf else 0.0
             combine(lp)
             if safe_bound(lp, 0.0) > 0:
                 return CUT_OFF

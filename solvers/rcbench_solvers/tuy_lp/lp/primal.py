@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from rcbench_solvers.common.compiled import inner
+from rcbench_solvers.common.compiled import Record, inner
 from rcbench_solvers.tuy_lp.lp.basis import exchange, solve_column
-from rcbench_solvers.tuy_lp.lp.state import BASIC, FAILED, FLAT, HIGH, LOW, LP, OPTIMAL, UNBOUNDED, ZERO
+from rcbench_solvers.tuy_lp.lp.state import FAILED, FLAT, HIGH, LOOSE, LOW, LP, OPTIMAL, UNBOUNDED, ZERO
 from rcbench_solvers.tuy_lp.lp.vectors import accumulate, clear, draw
 
 
@@ -25,7 +25,7 @@ def tableau_row(lp: LP, r: int) -> float:
 
 
 @inner
-def _move(lp: LP, q: int, step: float) -> None:
+def move(lp: LP, q: int, step: float) -> None:
     lp.variables[q].value += step
     for r in range(len(lp.basis)):
         v = lp.variables[lp.basis[r]]
@@ -39,16 +39,29 @@ def pivot(lp: LP, r: int, q: int, state: int) -> None:
     p = lp.basis[r]
     leaving, entering = lp.variables[p], lp.variables[q]
     target = leaving.low if state == LOW else leaving.high
-    _move(lp, q, (leaving.value - target) / lp.column[r])
+    move(lp, q, (leaving.value - target) / lp.column[r])
     entering.tolerance = leaving.tolerance / max(abs(lp.column[r]), 1e-2)
     step, weight = entering.reduced / lp.row[q], entering.weight / (lp.row[q] * lp.row[q])
     for j in range(len(lp.row)):
         v, change = lp.variables[j], step * lp.row[j]
         v.reduced, v.noise = v.reduced - change, max(v.noise, FLAT * abs(change))
-        v.weight = max(v.weight, weight * lp.row[j] * lp.row[j])
+        v.weight = max(v.weight, min(weight * lp.row[j] * lp.row[j], 1e12))
     exchange(lp, r, q)
-    leaving.value, leaving.reduced, leaving.weight, lp.states[p] = target, -step, max(weight, 1.0), state
+    leaving.value, leaving.reduced, leaving.weight, lp.states[p] = (
+        target,
+        -step,
+        min(max(weight, 1.0), 1e12),
+        state,
+    )
     lp.tally[0].pivots += 1
+
+
+@inner
+def gain(v: Record, state: int) -> float:
+    """How fast the cost falls as this variable moves in a direction that is open to it."""
+    return max(-v.reduced * (state < HIGH), v.reduced * ((state == HIGH) | (state == LOOSE))) * (
+        v.low < v.high
+    )
 
 
 @inner
@@ -56,12 +69,12 @@ def improving(lp: LP, at_random: bool) -> int:
     """The variable along whose edge the cost falls most steeply, or -1."""
     best, steepest = -1, 0.0
     for j in range(len(lp.states)):
-        v, state = lp.variables[j], lp.states[j]
-        movable = state != BASIC and state != (LOW if v.reduced > 0 else HIGH) and v.low < v.high
-        if movable and abs(v.reduced) > v.noise:
-            slope = draw(lp.tally[0]) if at_random else v.reduced * v.reduced / v.weight
-            if slope >= steepest:
-                best, steepest = j, slope
+        v = lp.variables[j]
+        rate = gain(v, lp.states[j])
+        # One rare branch is much quicker than several that cannot be foreseen.
+        steeper = (rate > v.noise) & (rate * rate >= steepest * v.weight)
+        if steeper and (best < 0 or not at_random or draw(lp.tally[0]) < 0.3):
+            best, steepest = j, 0.0 if at_random else rate * rate / v.weight
     return best
 
 
@@ -108,7 +121,7 @@ def primal(lp: LP) -> int:
             pivot(lp, r, q, LOW if sign * lp.column[r] > 0 else HIGH)
             stalled = 0 if abs(v.value - before) > v.tolerance else stalled + 1
         elif room < np.inf:
-            _move(lp, q, sign * room)
+            move(lp, q, sign * room)
             v.value, lp.states[q] = (v.high, HIGH) if sign > 0 else (v.low, LOW)
         else:
             clear(lp.row)

@@ -11,12 +11,16 @@ from rcbench_solvers.common.compiled import Flag, Integers, Records
 EPSILON = 2.0**-52
 #: A sum this much smaller than its terms is rounding, and is set to zero.
 ZERO = 1e-12
+#: A variable may pass its bound by this share of the terms that it is worked out from.
+FEASIBLE = 2e-14
 #: A reduced cost this much smaller than its terms calls for no pivot.
 FLAT = 1e-11
 #: A range is wide where it is this many times a typical value, which scaling has made about 1.
 WIDE = 1e5
+#: From this many times on, a range is worth narrowing before it is used.
+SPACIOUS = 1e3
 
-#: Where a variable is. A loose one is out of the basis, at the point of its range that is nearest to 0.
+#: Where a variable is; those before HIGH can rise. A loose one is out of the basis, and stays where it is.
 LOOSE, LOW, HIGH, BASIC = range(4)
 #: How a solve ends. At CUT_OFF the bound has reached the cutoff, or is infinite because no point exists.
 OPTIMAL, CUT_OFF, UNBOUNDED, FAILED = range(4)
@@ -31,6 +35,7 @@ VARIABLE = np.dtype(
         ("reduced", float),  # The reduced cost. For s_i it is the multiplier of row i.
         ("noise", float),  # How large a reduced cost counts as zero.
         ("weight", float),  # Devex's estimate of the edge's squared length.
+        ("couples", int),  # Whether it is the s of a dense row among sparse ones.
     ]
 )
 TALLY = np.dtype(

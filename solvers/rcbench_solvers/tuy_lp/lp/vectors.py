@@ -12,6 +12,12 @@ def clear(target: Floats) -> None:
 
 
 @inner
+def copy(source: Floats, target: Floats) -> None:
+    for e in range(len(source)):
+        target[e] = source[e]
+
+
+@inner
 def add_multiple(target: Floats, factor: float, source: Floats) -> None:
     """Entries that cancel to rounding become zero, which keeps a sparse inverse sparse."""
     for e in range(len(target)):
