@@ -80,7 +80,7 @@ def test_a_large_constant_does_not_hide_the_best_point():
 @pytest.mark.parametrize("solver", ["tuy", "edges"])
 def test_an_optimum_past_doubles_is_not_claimed(solver):
     solution = rcbench.solve(Problem(f=Power([-1], [64]), bounds=(0, FAR)), solver)
-    assert (solution.status, solution.lower_bound) == ("error", None) and "doubles" in solution.message
+    assert (solution.status, solution.lower_bound) == ("limit", None) and "doubles" in solution.message
 
 
 def test_callables_between_far_bounds():

@@ -93,3 +93,11 @@ def test_a_local_method_takes_a_thousand_variables(solver):
         f=Linear(np.arange(1, n + 1)), g=Terms([[1] * n], w=1, phi="power", p=2, k=-100), bounds=(0, 1)
     )
     assert rcbench.solve(problem, solver, node_limit=1).objective == pytest.approx(55)
+
+
+def test_scip_does_not_lose_its_tolerance_in_the_square_of_a_small_norm():
+    pytest.importorskip("pyscipopt")
+    problem = Problem(f=Linear([1, 2]), g=Norm(np.eye(2), k="-0.0005"), bounds=(0, 1))
+    assert rcbench.solve(problem, "scip").objective == pytest.approx(0.0005, rel=1e-3)
+    with pytest.raises(rcbench.InputError, match="next to infinite"):
+        rcbench.solve(Problem(f=Linear([1]), g=Norm([[1]], [10**10])), "scip")

@@ -151,11 +151,9 @@ def _conclusion(program: Program, progress: Progress, status: Status | None, mes
         x = np.clip(x, program.D.lower, program.D.upper)
         y = np.append(x, 1.0)
         if (program.rows.H @ y < -100 * FEASIBLE * (program.rows.sizes(y) + 1e-3)).any():
-            return Solution(
-                status or Status.ERROR, message="rounding has carried the search out of D", work=work
-            )
+            return Solution(Status.LIMIT, message="rounding has carried the search out of D", work=work)
     if status is None and progress.bound < progress.cutoff:
-        status, message = Status.ERROR if x is None else Status.FEASIBLE, progress.doubt
+        status, message = Status.LIMIT if x is None else Status.FEASIBLE, progress.doubt
     elif status is None:
         status = Status.INFEASIBLE if x is None else Status.OPTIMAL
         message = "the hole covers D" if x is None else "the search is complete"

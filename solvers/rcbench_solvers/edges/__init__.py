@@ -22,9 +22,11 @@ def _solve(problem: Problem, limits: Limits) -> Solution:
 def _prepare() -> None:
     import rcbench_solvers.edges.exact
     import rcbench_solvers.exact.scaling  # noqa: F401
+    from rcbench_solvers.common.compiled import announcing
     from rcbench_solvers.common.corner import load_kernels
 
-    load_kernels()
+    with announcing("edges", "a few seconds"):
+        load_kernels()
 
 
 SOLVER = Solver(

@@ -81,7 +81,7 @@ def run_exactly(search: ExactSearch, program: ExactProgram, budget: Budget, caus
         message = "f falls without bound along a feasible ray"
         return Solution(Status.UNBOUNDED, message=message + note, work=progress.work)
     if progress.bound < progress.cutoff:
-        return _solution(progress, Status.ERROR if progress.x is None else Status.FEASIBLE, progress.doubt)
+        return _solution(progress, Status.LIMIT if progress.x is None else Status.FEASIBLE, progress.doubt)
     if progress.x is None:
         return _solution(progress, Status.INFEASIBLE, "the hole covers D" + note)
     return _solution(progress, Status.OPTIMAL, "the search is complete" + note)
@@ -93,8 +93,9 @@ def _solution(progress: ExactProgress, status: Status, message: str) -> Solution
     if progress.x is not None:
         x, objective = doubles(progress.x), double(progress.value)
         if not np.isfinite([*x, objective]).all():
-            status = status if status == Status.LIMIT else Status.ERROR
-            return Solution(status, message="the best point is past the range of doubles", work=progress.work)
+            return Solution(
+                Status.LIMIT, message="the best point is past the range of doubles", work=progress.work
+            )
     return Solution(
         status,
         x=x,

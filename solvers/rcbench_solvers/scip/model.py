@@ -148,6 +148,7 @@ class Formulation:
         return None if awkwardness(self._region, None, None) else WarmLP(self._region)
 
     def _minus_norm(self, data: Any) -> Any:
+        _check_squares(data.b)
         length, forms = self.model.addVar(lb=0.0), map(self._form, data.A, data.b.tolist())
         self.model.addCons(quicksum(t * t for t in forms) - length * length >= 0)
         return -length
@@ -160,17 +161,27 @@ class Formulation:
             self.model.addConsIndicator(-piece <= 0, binary)
 
     def _outside_norm(self, data: Any) -> None:
-        """Squared, and separable in y = Ax + b, which gives SCIP tighter relaxations than a root does."""
-        squares = []
-        for a, b in zip(data.A, data.b):
+        """Squared, and separable in y = Ax + b, which gives SCIP tighter relaxations than a root does.
+
+        Squaring divides SCIP's tolerance by twice the radius, so a small hole is first scaled to radius 1.
+        """
+        _check_squares(np.append(data.b, data.k))
+        largest = -self._least(data.c, data.k) if data.c.any() else -data.k
+        scale, squares = 1 / max(largest, 1e-6) if 0 < largest < 1 else 1.0, []
+        for a, b in zip(scale * data.A, scale * data.b):
             y = self.model.addVar(lb=None)
             self.model.addCons(self._affine(a, b) == y)
             squares.append(y * y)
-        radius: Any = max(-data.k, 0.0)
+        radius: Any = max(-scale * data.k, 0.0)
         if data.c.any():
             radius = self.model.addVar(lb=0.0)
-            self.model.addCons(radius + self._affine(data.c, data.k) >= 0)
+            self.model.addCons(radius + self._affine(scale * data.c, scale * data.k) >= 0)
         self.model.addCons(quicksum(squares) - radius * radius >= 0)
+
+
+def _check_squares(constants: Floats) -> None:
+    if np.linalg.norm(constants) >= INFINITY**0.5 / 10:
+        raise Unsupported("the norm is modelled by its square, which would be next to infinite to SCIP")
 
 
 def _few_axes(Q: Floats) -> list[tuple[float, Floats]]:

@@ -70,7 +70,7 @@ def solve(problem: Problem, limits: Limits, options: Options) -> Solution:
         status,
         x=x,
         objective=None if x is None else problem.f(x),
-        lower_bound=bound if abs(bound) < INFINITY else None,
+        lower_bound=bound if abs(bound) < (INFINITY if status == Status.OPTIMAL else _HUGE) else None,
         message=message,
         work=work,
     )

@@ -105,9 +105,11 @@ def is_extreme(problem: Problem, vector: Any, *, direction: bool = False) -> boo
 
 def _prepare() -> None:
     import rcbench_solvers.tuy.search  # noqa: F401
+    from rcbench_solvers.common.compiled import announcing
     from rcbench_solvers.common.corner import load_kernels
 
-    load_kernels()
+    with announcing("tuy", "a few seconds"):
+        load_kernels()
 
 
 SOLVER = Solver(
