@@ -103,9 +103,12 @@ def prove_by(
         return by_tree() if method == Method.TREE else by_walk(budget)
     if _is_too_large(problem, budget):
         tree = by_tree()
-        if tree.status != TruthStatus.UNDECIDED or budget.is_past(_WALK_SHARE * 0.75):
+        if tree.status != TruthStatus.UNDECIDED or budget.is_past(0.75):
             return tree
-        walk = by_walk(budget)
+        # The tree has given up early, as on an unbounded problem, and the estimate may have been too high.
+        walk = by_walk(budget.share(1 - _WALK_SHARE))
+        if walk.status == TruthStatus.UNDECIDED:
+            return dataclasses.replace(tree, reason=f"{tree.reason}; `--method walk` tries every vertex of D")
     else:
         walk = by_walk(budget.share(_WALK_SHARE))
         if walk.status != TruthStatus.UNDECIDED:

@@ -1,6 +1,8 @@
 """Axes for a dense quadratic: squares whose sum is a little more than x'Qx / 2, and no more than its rank."""
 
-from collections.abc import Iterator
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +11,7 @@ from flint import fmpq, fmpq_mat, fmpz_mat, nmod_mat
 from rcbench.formats.own.proof import Axis
 from rcbench.model.definite import blocks
 from rcbench.model.kinds import Function
-from rcbench.model.rational import Floats, flint_matrix, float_matrix, from_float, pivot_columns
+from rcbench.model.rational import Floats, Matrix, flint_matrix, float_matrix, from_float, pivot_columns
 from rcbench.truth.tree.checker.separable import is_diagonal
 from rcbench.truth.tree.search.model import Integers
 
@@ -17,62 +19,86 @@ _BITS = 48
 _PRIME = 2**61 - 1
 
 
-def propose_axes(convex: Function | None, exponents: Integers, *, exact: bool) -> list[Axis]:
-    """With `exact` the squares add up to the quadratic itself, but are long and far from orthogonal.
+def propose_axes(
+    convex: Sequence[Function | None], exponents: Integers, *, exact: bool
+) -> tuple[list[Axis], list[Axis]]:
+    """With `exact` the squares add up to each quadratic itself, but are long and far from orthogonal.
 
     `exponents` are the variables' sizes. They shape the axes only where they differ widely.
     """
-    Q: Any = getattr(convex, "Q", None)
-    if Q is None or is_diagonal(Q):
-        return []
-    axes = []
-    for block in blocks(Q):
-        half = flint_matrix([[Q[i][j] for j in block] for i in block], len(block)) / 2
-        sizes = (np.rint((exponents[block] - np.median(exponents[block])) / 8) * 8).astype(int)
-        squares = None if exact else _by_eigenvectors(half, (sizes - sizes.min()).tolist())
-        axes += [Axis(w, block, form) for w, form in squares or _by_elimination(half)]
-    return axes
+    matrices: list[Any] = [getattr(h, "Q", None) for h in convex]
+    f, g = (
+        [] if Q is None or is_diagonal(Q) else [_Block(Q, b, exponents) for b in blocks(Q)] for Q in matrices
+    )
+    if not exact:
+        for first, second in ((a, b) for a in f for b in g if a.columns == b.columns):
+            first.share_axes(second)
+    return [a for block in f for a in block.axes(exact)], [a for block in g for a in block.axes(exact)]
 
 
-def _by_elimination(H: fmpq_mat) -> Iterator[tuple[fmpq, list[int]]]:
-    """Completing the square, on the largest diagonal entry first."""
-    size = H.nrows()
-    while pivot := H[(k := max(range(size), key=lambda i: H[i, i])), k]:
-        row = fmpq_mat(1, size, [H[k, j] for j in range(size)])
-        form, denominator = row.numer_denom()
-        yield 1 / (pivot * denominator**2), list(map(int, form.entries()))
-        H -= row.transpose() * row / pivot
+class _Block:
+    """One connected block of a quadratic, in the variables x_j / 2**shifts[j]."""
 
+    def __init__(self, Q: Matrix, columns: list[int], exponents: Integers) -> None:
+        self.columns = columns
+        self.half = flint_matrix([[Q[i][j] for j in columns] for i in columns], len(columns)) / 2
+        sizes = (np.rint((exponents[columns] - np.median(exponents[columns])) / 8) * 8).astype(int)
+        self.shifts = shifts = (sizes - sizes.min()).tolist()
+        integers, denominator = self.half.numer_denom()
+        self.rows = integers.tolist()
+        if any(shifts):
+            self.rows = [[a << s + t for a, t in zip(row, shifts)] for row, s in zip(self.rows, shifts)]
+            integers = fmpz_mat(self.rows)
+        self.basis = pivot_columns(*nmod_mat(integers, _PRIME).rref())
+        top = max(row[i] for i, row in enumerate(self.rows)) or 1
+        #: The block is `scale` times `near`.
+        self.scale = fmpq(top, denominator)
+        self.near = float_matrix((fmpq_mat(integers) / top).tolist(), len(columns))
+        self.values, self.vectors = (part[..., -len(self.basis) :] for part in np.linalg.eigh(self.near))
 
-def _by_eigenvectors(H: fmpq_mat, shifts: list[int]) -> list[tuple[fmpq, list[int]]] | None:
-    """The eigenvectors in the variables x_j / 2**shifts[j]."""
-    integers, denominator = H.numer_denom()
-    if any(shifts):
-        integers = fmpz_mat([[a << s + t for a, t in zip(row, shifts)] for row, s in zip(integers.tolist(), shifts)])
-    basis = pivot_columns(*nmod_mat(integers, _PRIME).rref())
-    if len(basis) < 2:
-        return None
-    rows, top = integers.tolist(), max(integers[i, i] for i in range(H.nrows()))
-    near = float_matrix((fmpq_mat(integers) / top).tolist(), H.nrows())
-    values, vectors = (part[..., -len(basis) :] for part in np.linalg.eigh(near))
-    if len(basis) < H.nrows() and not values[0] > values[-1] * 2.0**-24:
-        return None
-    if len(basis) == H.nrows():
-        forms = _rounded(vectors.T)
-    else:
-        # Combinations of H's own rows vanish wherever H does, so the rank stays low.
-        forms = _rounded(np.linalg.lstsq(near[basis].T, vectors)[0].T) * fmpz_mat([rows[i] for i in basis])
-    lengths = [max(map(abs, form)) for form in forms.tolist()]
-    A = np.array([[int(a) / int(length) for a in form] for form, length in zip(forms.tolist(), lengths)])
-    # H = A' K A with K nearly diagonal. The weights make their difference from K diagonally dominant.
-    inverse = np.linalg.pinv(A)
-    K = inverse.T @ near @ inverse
-    weights = np.abs(K).sum(axis=1) + 2.0**-47 * values[-1] / (A * A).sum(axis=1)
-    most = max(shifts)
-    return [
-        (from_float(weight) * fmpq(top, denominator * (length << most) ** 2), [int(a) << most - s for a, s in zip(form, shifts)])
-        for weight, length, form in zip(weights, lengths, forms.tolist())
-    ]
+    def share_axes(self, other: _Block) -> None:
+        """One basis diagonalises two definite matrices, which halves the number of ranges to split."""
+        if all(
+            len(b.basis) == len(b.columns) and b.values[0] > b.values[-1] * 2.0**-12 for b in (self, other)
+        ):
+            root = other.vectors * np.sqrt(other.values)
+            inverse = np.linalg.inv(root)
+            self.vectors = other.vectors = root @ np.linalg.eigh(inverse @ self.near @ inverse.T)[1]
+
+    def axes(self, exact: bool) -> list[Axis]:
+        is_singular = len(self.basis) < len(self.columns)
+        if exact or len(self.basis) < 2 or (is_singular and not self.values[0] > self.values[-1] * 2.0**-24):
+            return list(self._by_elimination())
+        if is_singular:
+            # Combinations of the block's own rows vanish wherever it does, so the rank stays low.
+            mixes = np.linalg.lstsq(self.near[self.basis].T, self.vectors)[0]
+            forms = (_rounded(mixes.T) * fmpz_mat([self.rows[i] for i in self.basis])).tolist()
+        else:
+            forms = _rounded(self.vectors.T).tolist()
+        lengths = [max(map(abs, form)) for form in forms]
+        A = np.array([[int(a) / int(length) for a in form] for form, length in zip(forms, lengths)])
+        # near = A' K A with K nearly diagonal. The weights make their difference from K diagonally dominant.
+        inverse = np.linalg.pinv(A)
+        K = inverse.T @ self.near @ inverse
+        weights = np.abs(K).sum(axis=1) + 2.0**-47 * self.values[-1] * (inverse * inverse).sum(axis=0)
+        most = max(self.shifts)
+        return [
+            Axis(
+                from_float(weight) * self.scale / (length << most) ** 2,
+                self.columns,
+                [int(a) << most - shift for a, shift in zip(form, self.shifts)],
+            )
+            for weight, length, form in zip(weights, lengths, forms)
+        ]
+
+    def _by_elimination(self) -> Iterator[Axis]:
+        """Completing the square, on the largest diagonal entry first."""
+        H, size = self.half, len(self.columns)
+        while pivot := H[(k := max(range(size), key=lambda i: H[i, i])), k]:
+            row = fmpq_mat(1, size, [H[k, j] for j in range(size)])
+            form, denominator = row.numer_denom()
+            yield Axis(1 / (pivot * denominator**2), self.columns, list(map(int, form.entries())))
+            H = H - row.transpose() * row / pivot
 
 
 def _rounded(rows: Floats) -> fmpz_mat:

@@ -13,6 +13,8 @@ from rcbench.truth.tree.search.relaxation import Relaxation
 from rcbench.truth.tree.search.step import Trial
 
 _SHORTEST = 2.0**-36
+_TRUST = 0.8  # The power at which what earlier splits have shown counts.
+_PULL = 0.4  # A split lies this far from the LP's point towards the middle of the range.
 
 
 class Gaps(NamedTuple):
@@ -57,20 +59,20 @@ class Brancher:
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.gained, self.hoped = np.zeros((2, model.size)), np.zeros((2, model.size))
+        self.gained, self.count = np.zeros((2, model.size)), np.zeros((2, model.size))
 
     def learn(self, origin: tuple[int, int, float], rise: float) -> None:
         j, side, hope = origin
         if math.isfinite(hope + rise):
             self.gained[side, j] += max(rise, 0.0) / hope
-            self.hoped[side, j] += 1
+            self.count[side, j] += 1
 
     def choose(self, box: Floats, point: Floats, errors: Floats, noise: float) -> tuple[int, float] | None:
         widths = box[0, 1] - box[0, 0]
         errors = np.where((widths > _SHORTEST) & (errors > noise), errors, 0.0)
-        usual = (self.gained.sum() + 0.3) / (self.hoped.sum() + 1)
-        shares = (self.gained + usual * PRIOR) / (self.hoped + PRIOR) + 0.01 * usual
-        j = int(np.argmax(errors * (shares[0] * shares[1]) ** POWER))
+        usual = (self.gained.sum() + 0.3) / (self.count.sum() + 1)
+        shares = (self.gained + usual) / (self.count + 1) + 0.01 * usual
+        j = int(np.argmax(errors * (shares[0] * shares[1]) ** _TRUST))
         if not errors[j] > 0:
             return None
         low, high, at = float(box[0, 0, j]), float(box[0, 1, j]), float(point[j])
@@ -81,9 +83,4 @@ class Brancher:
                 if reach < 2**40
                 else None
             )
-        return j, at + ((low + high) / 2 - at) * PULL
-
-
-import os
-
-PRIOR, POWER, PULL = (float(os.environ.get(k, v)) for k, v in dict(PRIOR=1, POWER=0.8, PULL=0.4).items())
+        return j, at + ((low + high) / 2 - at) * _PULL

@@ -39,7 +39,9 @@ class Engine:
         self._highs: _Highs | None = None
         self._dense: dict[Hashable, _Dense] = {}
 
-    def solve(self, forms: Floats, bounds: Floats, cost: Floats, *, finite: bool, aim: Hashable = None) -> Answer | None:
+    def solve(
+        self, forms: Floats, bounds: Floats, cost: Floats, *, finite: bool, aim: Hashable = None
+    ) -> Answer | None:
         """None where the LP is unbounded or was not solved. `forms` is never changed in place.
 
         LPs with the same `aim` have the same cost, so the dense method keeps a basis for each.
@@ -100,7 +102,9 @@ class _Dense:
 
     def copy(self) -> _Dense:
         twin = copy.copy(self)
-        twin.T, twin.head, twin.tail, twin.value = (a.copy() for a in (self.T, self.head, self.tail, self.value))
+        twin.T, twin.head, twin.tail, twin.value = (
+            a.copy() for a in (self.T, self.head, self.tail, self.value)
+        )
         return twin
 
     def solve(self, forms: Floats, bounds: Floats, cost: Floats, *, may_pivot: bool = True) -> Answer | None:
@@ -108,7 +112,11 @@ class _Dense:
         data = self.T, self.head, self.tail, self.M, forms, changed, bounds, cost, self.value, self.duals
         status, pivots = self.run(*data, *self.scratch, may_pivot * (200 + 20 * len(self.T)))
         self.work["pivots"] += pivots
-        return None if status > 1 and may_pivot else Answer(None if status else self.value[:-2].copy(), self.duals)
+        return (
+            None
+            if status > 1 and may_pivot
+            else Answer(None if status else self.value[:-2].copy(), self.duals)
+        )
 
 
 class _Highs:

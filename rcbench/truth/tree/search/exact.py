@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 from flint import fmpq, fmpq_mat
@@ -17,8 +17,10 @@ from rcbench.truth.tree.search.step import Step
 Slopes = tuple[int, fmpq, fmpq]
 
 
-def multipliers(model: Model, step: Step, level: Iterable[Slopes] = ()) -> Multipliers:
+def multipliers(model: Model, step: Step, level: Sequence[Slopes] = ()) -> Multipliers:
     """The same multipliers in integers, changed just enough that the inequality is level where it must be."""
+    if step.repaired is not None and not level:
+        return step.repaired
     rows = np.flatnonzero(step.y)
     weights = step.weights if any(model.rooted) else step.weights[:2]
     ratios = [a.as_integer_ratio() for a in weights + (step.y[rows] / model.scales[model.n + rows]).tolist()]
@@ -27,6 +29,20 @@ def multipliers(model: Model, step: Step, level: Iterable[Slopes] = ()) -> Multi
     found = Multipliers(integers[: len(weights)], rows.tolist(), integers[len(weights) :])
     level = [*level, *(_far_slopes(model, side, j) for side, j in step.flat)]
     return _levelled(model, step, found, level) if level else found
+
+
+def is_near(model: Model, step: Step, found: Multipliers) -> bool:
+    """Whether integer multipliers are a multiple of the step's, to within the margin that it allows for."""
+    weights, rows, y = found
+    integers = [*weights[:2], *y]
+    largest = max(map(abs, integers)) or 1
+    new = np.array([a / largest for a in integers]) * [1.0, 1.0, *model.scales[model.n + np.array(rows, int)]]
+    old = np.array([*step.weights[:2], *step.y[rows]])
+    if not new.any():
+        return False
+    k = int(np.argmax(np.abs(old[2:]))) + 2 if len(rows) else int(np.argmax(old))
+    sizes = np.array([*np.abs(old[:2]), *[abs(old[k])] * len(rows)])
+    return bool(old[k] * new[k] > 0 and (np.abs(new * (old[k] / new[k]) - old) <= 2.0**-37 * sizes).all())
 
 
 def derivation(model: Model, step: Step) -> Derive:
@@ -45,11 +61,26 @@ def secant_slopes(box: Box, j: int) -> Slopes:
     return j, f, g
 
 
+def _safest_first(model: Model, step: Step, rows: list[int], level: list[int]) -> list[int]:
+    """Places in `rows`, by elimination with complete pivoting, so that solving for the first moves them little."""
+    y = np.abs(step.y[rows])
+    effects = np.hstack([model.M[rows], -np.eye(len(model.M))[rows]])[:, level]
+    effects *= np.minimum(y / y.max(initial=1e-300) * 1e3, 1.0)[:, None]
+    order = []
+    for _ in range(min(effects.shape)):
+        i, j = np.unravel_index(np.argmax(np.abs(effects)), effects.shape)
+        if not abs(effects[i, j]) > 1e-13:
+            break
+        order.append(int(i))
+        effects -= np.outer(effects[:, j], effects[i] / effects[i, j])
+    return order + sorted(set(range(len(rows))) - set(order))
+
+
 def _levelled(model: Model, step: Step, found: Multipliers, level: list[Slopes]) -> Multipliers:
-    """Solve exactly for the largest multipliers, keeping the rest. A norm's two weights keep their ratio."""
+    """Solve exactly for some multipliers, keeping the rest. A norm's two weights keep their ratio."""
     frame, (weights, rows, y) = model.frame, found
     used = [function for function in (1, 0) if weights[function]]
-    order = sorted(range(len(rows)), key=lambda k: -abs(step.y[rows[k]]))
+    order = _safest_first(model, step, list(rows), [j for j, _, _ in level])
     ratios = {h: fmpq(weights[2 + h], weights[h]) if model.rooted[h] else fmpq(1) for h in used}
     equations = []
     for j, *slopes in level:

@@ -35,9 +35,9 @@ class Incumbent:
         """Follow tangents of f and g from a point of D. Each step is feasible, and ends on an edge of D."""
         model, f, g = self.model, self.model.frame.f, self.model.frame.g
         n, scales, finite = model.n, model.scales[: model.n], math.isfinite(self.ranges.sum())
-        span_ = 2 * float(np.abs(self.ranges).max(axis=0).sum()) + 1
-        bounds = np.hstack([self.ranges, [[-span_] * 2, [2 * span_] * 2]])
-        cost, start = np.zeros(model.size + 2), point
+        extent = 2 * float(np.abs(self.ranges).max(axis=0).sum()) + 1
+        bounds = np.hstack([self.ranges, [[-extent] * 2, [2 * extent] * 2]])
+        free, cost, start = bounds.copy(), np.zeros(model.size + 2), point
         for _ in range(_DESCENTS):
             x, forms = model.x(point), np.zeros((2, model.size + 2))
             cost[:n] = f.gradient(x) * scales
@@ -46,11 +46,14 @@ class Incumbent:
                 tangent = g.gradient(x) * scales
                 norm = np.abs(tangent).max() or 1.0
                 forms[1, :n] = tangent / norm
-                bounds[0, -1] = min(max((tangent @ point[:n] - g(x)) / norm, -span_), span_)
+                bounds[0, -1] = min(max((tangent @ point[:n] - g(x)) / norm, -extent), extent)
             if np.isnan(cost.sum() + forms.sum() + bounds[0, -1]):
                 break
             self.work["descents"] += 1
             answer = self.engine.solve(forms, bounds, cost, finite=finite)
+            if answer is not None and answer.point is None and g is not None:
+                # No point of D is past the tangent, so go to where g is highest by it.
+                answer = self.engine.solve(np.zeros_like(forms), free, -forms[1], finite=finite, aim="g")
             if answer is None or answer.point is None:
                 break
             moved, point = np.abs(answer.point - point).max(), answer.point

@@ -10,15 +10,15 @@ import numpy as np
 
 from rcbench.model.rational import Floats
 from rcbench.truth.budget import Budget
+from rcbench.truth.tree.search import exact
 from rcbench.truth.tree.search.incumbent import Incumbent
 from rcbench.truth.tree.search.model import Integers, Model
 from rcbench.truth.tree.search.node import Node
 from rcbench.truth.tree.search.relaxation import Relaxation
 from rcbench.truth.tree.search.step import Trial
 
-import os
-SLIVER = float(os.environ.get("SLIVER", 0.3))
-ALL=1
+_SLIVER = 0.3
+
 
 class Closed(Exception):
     """The node holds nothing as good as the incumbent."""
@@ -48,7 +48,7 @@ class Narrower:
         if self.fine or self.relaxation.is_open:
             return self.everything
         curved, places, first = self.model.curved, self.node.box[0], self.incumbent.ranges
-        return curved[~((places[1] - places[0]) < SLIVER * np.minimum(first[1] - first[0], 1.0))[curved]]
+        return curved[~((places[1] - places[0]) < _SLIVER * np.minimum(first[1] - first[0], 1.0))[curved]]
 
     @property
     def cutoff(self) -> float:
@@ -57,6 +57,8 @@ class Narrower:
     def note(self, trial: Trial) -> None:
         """Keep the trial if it gives the node its best floor."""
         node = self.node
+        if trial.floor > node.floor and trial.step.flat and not self._survives_repair(trial):
+            trial.floor = -math.inf
         if trial.floor > node.floor:
             node.floor, node.bound, node.bound_after = trial.floor, trial.step, len(node.steps)
         if trial.closes(self.cutoff):
@@ -70,11 +72,20 @@ class Narrower:
 
     def _record(self, trial: Trial, among: Integers, worth: float) -> bool:
         self.note(trial)
+        if trial.step.flat and not self._survives_repair(trial):
+            return False
         if not trial.narrow(self.node.box[0], self.cutoff, among, worth, self.end_bits):
             return False
         self.node.steps.append(trial.step)
         self.work["entries"] += 12 + np.count_nonzero(trial.step.y) + 2 * len(trial.step.claims)
         return True
+
+    def _survives_repair(self, trial: Trial) -> bool:
+        """Whether making the flat slopes exactly 0 leaves the multipliers as good as unchanged."""
+        step = trial.step
+        if step.repaired is None:
+            step.repaired = exact.multipliers(self.model, step)
+        return exact.is_near(self.model, step, step.repaired)
 
     def lowest_cost(self) -> Trial | None:
         self.budget.check()
@@ -113,18 +124,16 @@ class Narrower:
                 directions = np.where(far[1, one_sided], 1.0, -1.0)
                 if trial := self.relaxation.furthest(one_sided, directions, self.cutoff):
                     self.apply(trial, self.everything)
-            far = np.isinf(places[:, :n])
-            self.push_in(
-                [(side, j) for j in np.flatnonzero(far.all(axis=0)).tolist() for side in (0, 1)], [], 0.0
-            )
+            free = np.flatnonzero(np.isinf(places[:, :n]).all(axis=0)).tolist()
+            self.push_in([(side, j) for j in free for side in (0, 1)], [], 0.0)
             self._close_forms()
             # What is left: the ends of forms, and the ends at which a term is infinite.
-            unsettled = ~np.isfinite(self.node.box).all(axis=0)
-            self.push_in(
-                [(side, j) for j in self.model.curved.tolist() for side in (0, 1) if unsettled[side, j]],
-                [],
-                0.0,
-            )
+            unsettled = ~np.isfinite(self.node.box).all(axis=0) & self.model.has_terms.any(axis=0)
+            self.push_in(np.argwhere(unsettled).tolist(), [], 0.0)
+            # A root or a logarithm bounds its form although its secant is level.
+            for function in (0, 1):
+                if self.relaxation.is_open and (trial := self.relaxation.highest(function, self.cutoff)):
+                    self.apply(trial, self.everything)
 
     def _close_forms(self) -> None:
         """A form of variables that have finite ranges needs no LP."""

@@ -75,6 +75,12 @@ class Relaxation:
         self.cost[-2] = -1.0 if self.knows(0) else 0.0
         return self._solve(cutoff)
 
+    def highest(self, function: int, cutoff: float) -> Trial | None:
+        """Multipliers that bound one function from above."""
+        self.cost[:] = 0.0
+        self.cost[function - 2] = -1.0
+        return self._solve(cutoff) if self.knows(function) else None
+
     def furthest(
         self, coordinates: int | Integers, directions: float | Floats, cutoff: float
     ) -> Trial | None:
@@ -86,7 +92,10 @@ class Relaxation:
             return self._solve(cutoff, "other")
         # Held at its own end, the coordinate would leave the dual method with no costs to go by.
         end = int(directions > 0), coordinates
-        kept, self.bounds[end] = self.bounds[end], self.bounds[end] + directions * (0.0 if self.is_open else self.span)
+        kept, self.bounds[end] = (
+            self.bounds[end],
+            self.bounds[end] + directions * (0.0 if self.is_open else self.span),
+        )
         trial = self._solve(cutoff, end if coordinates >= len(self.model.frame.sides) else "other")
         self.bounds[end] = kept
         return trial

@@ -38,11 +38,9 @@ def propose(problem: Problem, sha256: str, budget: Budget, work: Counter[str], *
         bits = min(_BITS + 2 * max(0, -int(exponents.min())), MAX_BITS)
         convex = problem.minimisation().f.negated(), problem.g
         try:
-            axes = propose_axes(convex[0], exponents, exact=False), propose_axes(convex[1], exponents, exact=False)
-            frame = Frame(problem, axes, bits)
+            frame = Frame(problem, axes := propose_axes(convex, exponents, exact=False), bits)
         except BadProof:
-            axes = propose_axes(convex[0], exponents, exact=True), propose_axes(convex[1], exponents, exact=True)
-            frame = Frame(problem, axes, bits)
+            frame = Frame(problem, axes := propose_axes(convex, exponents, exact=True), bits)
         search, stopped = Search(Model(frame, exponents), budget, work, strict=strict), None
         try:
             search.bound_D()

@@ -106,7 +106,9 @@ class Settler:
             return False
         box, widths = self.model.exact_box(node.box, node.pieces), node.box[0, 1] - node.box[0, 0]
         slopes = np.abs(trial.heights[1] - trial.heights[0]) / widths
-        level = np.flatnonzero(slopes <= 1e-8 * trial.parts() + 1e-12 * np.abs(trial.step.y).max(initial=0.0)).tolist()
+        level = np.flatnonzero(
+            slopes <= 1e-8 * trial.parts() + 1e-12 * np.abs(trial.step.y).max(initial=0.0)
+        ).tolist()
         found = exact.multipliers(self.model, trial.step, [exact.secant_slopes(box, j) for j in level])
         try:
             floor = Inequality(self.model.frame, box, found).floor()

@@ -202,7 +202,8 @@ def _iterate(
     cost: Floats,
     value: Floats,
     work: Floats,
-    order: Integers, limit: int,
+    order: Integers,
+    limit: int,
 ) -> tuple[int, int, int]:
     """The status, the row that shows infeasibility, and the number of pivots."""
     last, n = len(T) - 1, len(tail)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rcbench.formats.own.proof import Multipliers
 from rcbench.model.rational import Floats
 from rcbench.truth.tree.search.model import GRID, OUTWARD, Integers, Model
 
@@ -14,8 +15,9 @@ from rcbench.truth.tree.search.model import GRID, OUTWARD, Integers, Model
 Claim = tuple[int, int, float]
 
 _MARGIN = 2.0**-47  # Of the sum of the sizes of all that is added up.
-_MARGIN_IF_REPAIRED = 2.0**-38
+_MARGIN_IF_REPAIRED = 2.0**-36
 _FLAT = 1e-9  # A slope below this share of its parts is taken for one that should be 0.
+_STEEP = 1e-5  # One below this share is too uncertain to end an infinite range.
 _NARROWEST = 2.0**-24  # The secant of a root is too steep for the LP over a shorter range.
 
 
@@ -31,6 +33,7 @@ class Step:
     pieces: list[int | None]
     flat: list[list[int]]
     claims: list[Claim]
+    repaired: Multipliers | None = None
 
 
 class Trial:
@@ -60,7 +63,7 @@ class Trial:
             self.heights += q * box[2]
         self.infinite: list[int] = []
         self.tops = self._open_tops() if is_open else np.maximum(*self.heights)
-        self.size = size
+        self.size = size or 1e-300
         self.margin = size * (_MARGIN_IF_REPAIRED if step.flat else _MARGIN)
         self.total = float(self.tops.sum()) + constant + self.margin
         is_usable = not self.infinite and math.isfinite(self.total)
@@ -82,7 +85,7 @@ class Trial:
 
     def _open_tops(self) -> Floats:
         step, far, parts = self.step, np.isinf(self.box[0]), self.parts()
-        self.slopes = self.rates * OUTWARD
+        self.slopes, self._parts = self.rates * OUTWARD, parts
         for function in (0, 1):
             if step.weights[function]:
                 self.slopes += step.weights[2 + function] * self.model.far[function]
@@ -142,18 +145,15 @@ class Trial:
         """A finite end for a coordinate that has an infinite height, or an infinite end."""
         if self.infinite not in ([], [j]):
             return []
-        claims, (_, _, p, q) = [], self.step.weights
-        is_curved = j in self.model.frame.terms and (p or q)
+        claims, is_curved = [], (self.model.has_terms[:, j] * self.step.weights[2:]).any()
         for side, direction in enumerate((-1, 1)):
             end, other = self.box[0, side, j], self.box[0, 1 - side, j]
             if (self.slopes[side, j] > 0) if math.isinf(end) else not self.heights[side, j] + rest < 0:
                 continue
-            if (
-                not is_curved
-                and self.rates[j] * direction < 0
-                and not (self.slopes[side, j] == 0 and math.isinf(end))
-            ):
+            if not is_curved and self.rates[j] * direction < -_STEEP * self._parts[j]:
+                # The rate is less certain than the rest where its parts cancel.
                 place = -rest / self.rates[j]
+                place += direction * abs(place / self.rates[j]) * self._parts[j] * self.margin / self.size
                 if direction * (place - other) < _NARROWEST:
                     place = other + direction * _NARROWEST
                 claims += self._claim(j, side, place, abs(place), 36)
@@ -167,6 +167,6 @@ class Trial:
             point[j] = place = origin + math.ldexp(1.0 if side else -1.0, exponent)
             terms = zip(self.step.weights[2:], self.model.terms_at(point)[:, j])
             parts = [self.rates[j] * place, *(weight * value for weight, value in terms if weight)]
-            if rest + sum(parts) + _FLAT * sum(map(abs, parts)) < 0:
+            if rest + sum(parts) + 2 * _FLAT * (sum(map(abs, parts)) + abs(place) * self._parts[j]) < 0:
                 return self._claim(j, side, place, abs(place - origin), 8)
         return []

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import heapq
 import math
-import os
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
@@ -13,6 +12,7 @@ import numpy as np
 
 from rcbench.formats.own.proof import Pieces, Split
 from rcbench.model.errors import Undecided
+from rcbench.model.rational import Floats
 from rcbench.truth.budget import Budget, LimitReached
 from rcbench.truth.tree.checker.edges import Skeleton
 from rcbench.truth.tree.search.branching import Brancher, Gaps, gaps_at
@@ -23,9 +23,10 @@ from rcbench.truth.tree.search.node import Node
 from rcbench.truth.tree.search.settling import Settler
 from rcbench.truth.tree.search.step import Trial
 
-FEW, PUSH, WORTH, AGAIN, SHARE = (
-    float(os.environ.get(k, v)) for k, v in dict(FEW=16, PUSH=0.1, WORTH=0.2, AGAIN=0.75, SHARE=0.1).items()
-)
+_FEW = 16  # With more curved coordinates than this, only the forms get LPs of their own.
+_LARGE_ERROR = 0.3  # Those get them whose secant's error is above this share of the largest.
+_PAYS = 0.75  # A node has another turn while each leaves no more than this share of its gap.
+_DIVE = 0.3  # A child is taken at once while its floor is within this share of the gap.
 _MAX_ENTRIES = 7_000_000  # Numbers in a certificate, which keeps its file within the size that is read.
 _NEAR = (1e-7, 1e-11)  # Gaps, as shares of an LP's size, at which the `edge` rule is tried.
 _NOTHING = np.zeros(0)
@@ -42,6 +43,7 @@ class Search:
         #: The nodes that are still to be worked on, lowest floor first, and the one in hand.
         self.waiting: list[tuple[float, int, Node]] = []
         self.current: Node | None = self.root
+        self._prefers_last = False
 
     def bound_D(self) -> None:
         """Finite ranges from D alone, which also show that it is bounded."""
@@ -84,7 +86,7 @@ class Search:
         """Dive into the first child, as its LP is near the last, while its floor is among the lower ones."""
         children = node.children[:: -1 if self._prefers_last else 1] if node.children else []
         lowest = self.waiting[0][0] if self.waiting else math.inf
-        dives = bool(children) and not node.floor - lowest > DIVE * (self.incumbent.cutoff - lowest)
+        dives = bool(children) and not node.floor - lowest > _DIVE * (self.incumbent.cutoff - lowest)
         for child in children[dives:]:
             self.work["queued"] += 1
             heapq.heappush(self.waiting, (child.floor, -self.work["queued"], child))
@@ -109,18 +111,16 @@ class Search:
                 narrower.apply(trial, narrower.worth_narrowing())
                 return self._split_pieces(node, 1)
             gap, size = incumbent.cutoff - node.floor, trial.size / (trial.step.weights[0] or math.inf)
-            if gap <= _NEAR[1] * size or (
-                not node.failures and gap <= _NEAR[0] * size and self._holds_incumbent(node)
-            ):
+            if self._is_ripe(node, gaps, gap, size):
                 if self._settle(node, is_last=node.failures > 0):
                     return None
                 continue
             has_turned = self._turn_norms(node, gaps)
-            has_narrowed = narrower.apply(trial, narrower.worth_narrowing(), WORTH)
+            has_narrowed = narrower.apply(trial, narrower.worth_narrowing())
             if narrower.relaxation.is_open and bounded_at != incumbent.cutoff:
                 continue
             has_narrowed |= self._push_in(node, trial, gaps)
-            if turn < 50 and (has_turned or (has_narrowed and not gap > AGAIN * before)):
+            if turn < 50 and (has_turned or (has_narrowed and not gap > _PAYS * before)):
                 before = gap
                 if has_turned:
                     narrower.reload()
@@ -159,13 +159,23 @@ class Search:
         assert trial.point is not None
         is_better = gaps.cost < self.incumbent.cutoff - 1e-11 * abs(gaps.cost)
         is_feasible = gaps.depth <= 1e-9 * self.narrower.relaxation.norms[1]
-        if (is_better and is_feasible) or self.work["descents"] <= 5 + SHARE * self.work["lp_solves"] ** 0.9:
+        if (is_better and is_feasible) or self.work["descents"] <= 5 + 0.1 * self.work["lp_solves"] ** 0.9:
             self.incumbent.descend(trial.point)
             self.narrower.note(trial)
 
-    def _holds_incumbent(self, node: Node) -> bool:
-        point = self.incumbent.point
-        return bool(((node.box[0, 0] - 1e-9 <= point) & (point <= node.box[0, 1] + 1e-9)).all())
+    def _is_ripe(self, node: Node, gaps: Gaps, gap: float, size: float) -> bool:
+        """Whether to try the `edge` rule: once near the incumbent or where g all but touches 0, and at the end."""
+        if gap <= _NEAR[1] * size or node.failures:
+            return gap <= _NEAR[1] * size
+        if (
+            0 < gaps.depth < 1e-7 * self.narrower.relaxation.norms[1]
+            and gaps.cost - node.floor <= _NEAR[0] * size
+        ):
+            return True
+        point, places = self.incumbent.point, node.box[0]
+        return gap <= _NEAR[0] * size and bool(
+            ((places[0] - 1e-9 <= point) & (point <= places[1] + 1e-9)).all()
+        )
 
     def _turn_norms(self, node: Node, gaps: Gaps) -> bool:
         """Fit each norm's bound to the LP's point, and say whether that matters more than a split would."""
@@ -183,13 +193,12 @@ class Search:
     def _push_in(self, node: Node, trial: Trial, gaps: Gaps) -> bool:
         """With few terms, two LPs that narrow a range pay better than a split."""
         curved, steps = self.model.curved, len(node.steps)
-        if self.incumbent.cutoff == math.inf or trial.point is None:
-            return False
-        pushed = curved if len(curved) <= FEW else curved[curved >= self.model.n]
+        assert trial.point is not None
+        pushed = curved if len(curved) <= _FEW else curved[curved >= self.model.n]
         errors = gaps.errors[pushed]
-        order = np.argsort(-errors)[: np.count_nonzero(errors > PUSH * gaps.errors.max())]
+        order = np.argsort(-errors)[: np.count_nonzero(errors > _LARGE_ERROR * gaps.errors.max())]
         chosen = pushed[order].tolist()
-        self.narrower.push_in([(side, j) for j in chosen for side in (0, 1)], [trial.point], W2)
+        self.narrower.push_in([(side, j) for j in chosen for side in (0, 1)], [trial.point], 0.05)
         return len(node.steps) > steps
 
     def _settle(self, node: Node, *, is_last: bool) -> bool:
@@ -207,14 +216,11 @@ class Search:
             self._split(node, *split, math.inf, trial.point)
         return is_last
 
-    def _split(self, node: Node, j: int, at: float, hope: float, point: np.ndarray | None) -> bool:
+    def _split(self, node: Node, j: int, at: float, hope: float, point: Floats | None) -> bool:
         low, high = node.box[0, :, j].tolist()
         if hope < math.inf:
-            at = (
-                min(max(at, low + 0.05 * (high - low)), high - 0.05 * (high - low))
-                if high - low < math.inf
-                else at
-            )
+            margin = 0.05 * (high - low) if high - low < math.inf else 0.0
+            at = min(max(at, low + margin), high - margin)
         grid = max(math.ldexp(1.0, math.frexp(min(at - low, high - at, 1.0))[1] - 8), GRID)
         if not low < (at := round(at / grid) * grid) < high:
             return False
@@ -231,6 +237,3 @@ class Search:
         for piece in range(len(self.model.linear[function])):
             child = node.child()
             child.pieces = [piece, node.pieces[1]] if function == 0 else [node.pieces[0], piece]
-
-
-DIVE, W2, WORTH, PUSH = 0.3, 0.05, 0.1, 0.3
