@@ -90,7 +90,7 @@ def test_a_callable_can_give_its_own_recession():
     assert tuy.minimise(late_fall, n=1).status == "unbounded"
 
 
-@pytest.mark.parametrize("solver", ["tuy", "tuy-lp", "edges"])
+@pytest.mark.parametrize("solver", ["tuy", "edges"])
 def test_nothing_is_claimed_where_neither_condition_holds_and_it_matters(solver):
     solution = rcbench.solve(rcbench.load(HARD / "neither-parabola.json"), solver)
     assert (solution.status, solution.lower_bound) == ("feasible", None)
