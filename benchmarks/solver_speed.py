@@ -1,12 +1,13 @@
-"""How fast tuy-lp is beside SCIP, and what each of its departures from the paper buys.
+"""How fast tuy-lp is beside SCIP and the tree proof, and what each of its parts buys.
 
 python benchmarks/solver_speed.py                      generated instances, n = 2 to 6, 8, 10 and 12
-python benchmarks/solver_speed.py --files FOLDER       your own problem files
+python benchmarks/solver_speed.py --files applied      a suite, or your own problem files and folders
 python benchmarks/solver_speed.py --ablation           exact counts of work
 
 Solvers run warm and in turn, in this process, on one core. A time covers the whole call, with the building
 of the solver's own model. Every answer is judged, and a run that does not prove the right one counts as the
-time limit. The exit status is 1 if tuy-lp says anything false.
+time limit. With --files the tree proof is timed too, and gives the truth where none is stored. The exit
+status is 1 if tuy-lp says anything false.
 """
 
 import os
@@ -26,6 +27,7 @@ from pathlib import Path
 import rcbench
 from rcbench.cli.common import print_table
 from rcbench.formats.files import find_instances, truth_path
+from rcbench.generate.named import instances as instances_of
 from rcbench.generate.recipe import F_KINDS, G_KINDS
 from rcbench.harness.outcome import machine
 from rcbench.harness.solvers import find_solver
@@ -36,9 +38,10 @@ SHIFT = 0.01  #: Seconds added to each time before the geometric mean, so that t
 ABLATION_NODES = 100_000
 FAMILIES = ("dense", "box", "degenerate", "transportation")
 SOLVERS = ("tuy-lp", "scip")
+TREE = "tree"  #: Stands among the solvers for `rcbench.certify(problem, method="tree")`.
 _PROOFS = ("optimal", "infeasible", "unbounded")
 
-Instance = tuple[rcbench.Problem, rcbench.Truth]
+Instance = tuple[rcbench.Problem, rcbench.Truth | None]
 
 
 @dataclass(frozen=True)
@@ -63,15 +66,15 @@ def generated(n: int, count: int = 24, seed: int = 1) -> Iterator[Instance]:
         yield rcbench.generate(n=n, family=family, f=f, g=g, seed=seed, index=index)
 
 
-def from_files(paths: Iterable[Path], proof_seconds: float = 20) -> Iterator[Instance]:
-    """Each file with its stored truth, or one proved now, which may stay undecided."""
-    for path in find_instances(paths):
-        problem = rcbench.load(path)
-        stored = truth_path(path).exists()
-        yield (
-            problem,
-            rcbench.load_truth(path) if stored else rcbench.certify(problem, time_limit=proof_seconds),
-        )
+def from_files(paths: Iterable[Path]) -> Iterator[Instance]:
+    """The instances of suites, and the files in folders, each with its truth if one is stored."""
+    for path in paths:
+        if not path.exists() and len(path.parts) == 1 and not path.suffix:
+            yield from instances_of(path.name)
+            continue
+        for file in find_instances([path]):
+            if file.name != "expected.json":
+                yield rcbench.load(file), rcbench.load_truth(file) if truth_path(file).exists() else None
 
 
 def measure(
@@ -81,14 +84,26 @@ def measure(
     optima: Mapping[str, float] | None = None,
 ) -> list[Run]:
     """One run of each solver on each instance. `optima` stand in, by name, for truths that are undecided."""
-    chosen = {name: find_solver(name) for name in solvers}
+    chosen = {name: find_solver(name) for name in solvers if name != TREE}
     for solver in chosen.values():
         if solver.prepare is not None:
             solver.prepare()
+    if TREE in solvers:
+        rcbench.certify(next(generated(3))[0], method="tree")
     runs = []
     for problem, truth in instances:
         for part in (problem, problem.f, problem.g):
             getattr(part, "floats", None)  # Converting the data is no solver's work.
+        if TREE in solvers:
+            start = time.perf_counter()
+            proved = rcbench.certify(problem, method="tree", time_limit=time_limit)
+            seconds, solved = min(time.perf_counter() - start, time_limit), proved.status in _PROOFS
+            runs.append(
+                Run(problem.name, problem.n, TREE, seconds if solved else time_limit, solved, False, {})
+            )
+            # Another method may still decide what the tree gave up on early.
+            truth = truth or (proved if solved or seconds == time_limit else None)
+        truth = truth or rcbench.certify(problem, time_limit=time_limit)
         for name, solver in chosen.items():
             start = time.perf_counter()
             solution = rcbench.solve(problem, solver, time_limit=time_limit)
@@ -120,33 +135,29 @@ def ratio(runs: Sequence[Run], solvers: Sequence[str] = SOLVERS, shift: float = 
 
 
 def print_comparison(groups: Mapping[str, Sequence[Run]], shift: float = SHIFT) -> None:
+    """A line for each group and solver. The ratio is that solver's mean time over tuy-lp's."""
     rows = []
     for label, runs in groups.items():
-        row = [label, len(runs) // len(SOLVERS)]
-        for solver in SOLVERS:
+        for solver in sorted({run.solver for run in runs}, key=lambda name: (name != SOLVERS[0], name)):
             own = [run for run in runs if run.solver == solver]
-            row += [sum(run.solved for run in own), sum(run.wrong for run in own)]
-            row += [
+            counts = [f"{sum(run.solved for run in own)} of {len(own)}", sum(run.wrong for run in own)]
+            times = [
                 f"{1000 * mean_seconds(own, solver, shift):.1f}",
                 f"{max(run.seconds for run in own):.2f}",
             ]
-        rows.append([*row, f"{ratio(runs, shift=shift):.1f}"])
-    columns = [heading for name in SOLVERS for heading in (f"{name} solved", "wrong", "mean ms", "worst s")]
-    print_table(["set", "instances", *columns, "ratio"], rows)
+            rows.append([label, solver, *counts, *times, f"{ratio(runs, (SOLVERS[0], solver), shift):.1f}"])
+    print_table(["set", "solver", "proved", "wrong", "mean ms", "worst s", "ratio"], rows)
 
 
 def ablation(instances: Sequence[Instance], node_limit: int = ABLATION_NODES) -> dict[str, dict[str, int]]:
-    """Work summed over the instances as the departures are turned on, one after another."""
-    from rcbench_solvers.tuy_lp.search import solve
-    from rcbench_solvers.tuy_lp.state import Rules
-
-    table = {}
-    for count, label in enumerate(["none", *(f"+ {field}" for field in Rules._fields)]):
-        rules = Rules(*(position < count for position in range(len(Rules._fields))))
+    """Work summed over the instances as tuy-lp's options are turned on, one after another."""
+    solver, table = find_solver(SOLVERS[0]), {}
+    for count, label in enumerate(["none", *(f"+ {name}" for name in solver.options)]):
+        chosen = solver.with_options({name: place < count for place, name in enumerate(solver.options)})
         totals = table[label] = dict.fromkeys(("solved", "wrong", "nodes", "lp_solves", "pivots"), 0)
         for problem, truth in instances:
-            solution = solve(problem, rcbench.Limits(nodes=node_limit), rules)
-            solved, wrong = _checked(problem, truth, solution, None)
+            solution = rcbench.solve(problem, chosen, node_limit=node_limit)
+            solved, wrong = _checked(problem, truth or rcbench.certify(problem), solution, None)
             for key in totals:
                 totals[key] += {"solved": solved, "wrong": wrong, **solution.work}.get(key, 0)
     return table
@@ -154,7 +165,21 @@ def ablation(instances: Sequence[Instance], node_limit: int = ABLATION_NODES) ->
 
 def _published(file: Path | None) -> dict[str, float]:
     entries = json.loads(file.read_text()) if file else {}
-    return {Path(name).stem: entry["objective"] for name, entry in entries.items() if "objective" in entry}
+    return {
+        Path(name.removesuffix(".gz")).stem: entry["objective"]
+        for name, entry in entries.items()
+        if "objective" in entry
+    }
+
+
+def _print_ablations(sets: Mapping[str, Iterable[Instance]]) -> int:
+    wrong = 0
+    for label, instances in sets.items():
+        table = ablation(list(instances))
+        print(f"\n{label}, at most {ABLATION_NODES:,} nodes each")
+        print_table(["options", *table["none"]], ([name, *row.values()] for name, row in table.items()))
+        wrong += sum(row["wrong"] for row in table.values())
+    return int(wrong > 0)
 
 
 def main() -> int:
@@ -163,42 +188,40 @@ def main() -> int:
     )
     parser.add_argument("-n", type=int, nargs="+", help="numbers of variables")
     parser.add_argument("--count", type=int, default=24, help="instances for each n")
-    parser.add_argument("--files", type=Path, nargs="+", help="problem files, or folders of them")
+    parser.add_argument("--files", type=Path, nargs="+", help="suites, problem files, or folders of them")
+    parser.add_argument(
+        "--peers", nargs="+", help=f"what to compare with: solvers, or {TREE}; scip, and {TREE} with --files"
+    )
     parser.add_argument(
         "--optima", type=Path, help='JSON {FILE: {"objective": ...}}, for files with no proof'
     )
     parser.add_argument("--time-limit", type=float, default=60, help="seconds for each run")
     parser.add_argument("--shift", type=float, default=SHIFT, help="seconds")
-    parser.add_argument("--ablation", action="store_true", help="count tuy-lp's work, rule by rule")
+    parser.add_argument("--ablation", action="store_true", help="count tuy-lp's work, option by option")
     options = parser.parse_args()
 
     if options.ablation:
-        wrong = 0
-        for n in options.n or (4, 8):
-            table = ablation(list(generated(n, options.count)))
-            print(f"\nn = {n}, {options.count} instances, at most {ABLATION_NODES:,} nodes each")
-            print_table(["rules", *table["none"]], ([label, *row.values()] for label, row in table.items()))
-            wrong += sum(row["wrong"] for row in table.values())
-        return int(wrong > 0)
+        sets = {f"n = {n}": generated(n, options.count) for n in options.n or (4, 8)}
+        return _print_ablations({"files": from_files(options.files)} if options.files else sets)
 
+    solvers = (SOLVERS[0], *(options.peers or (["scip", TREE] if options.files else ["scip"])))
     if options.files:
-        runs = measure(from_files(options.files), SOLVERS, options.time_limit, _published(options.optima))
-        groups = {name: list(own) for name, own in itertools.groupby(runs, lambda run: run.name)} | {
-            "all": runs
-        }
+        runs = measure(from_files(options.files), solvers, options.time_limit, _published(options.optima))
+        groups = {name: list(own) for name, own in itertools.groupby(runs, lambda run: run.name)}
+        groups["all"] = runs
     else:
         sizes = options.n or (2, 3, 4, 5, 6, 8, 10, 12)
         groups = {
-            f"n = {n}": measure(generated(n, options.count), SOLVERS, options.time_limit) for n in sizes
+            f"n = {n}": measure(generated(n, options.count), solvers, options.time_limit) for n in sizes
         }
         runs = [run for own in groups.values() for run in own]
         if small := [run for run in runs if run.n <= 6]:
             groups["n <= 6"] = small
-    print(f"{machine()}; scip is {find_solver('scip').version}")
+    print(
+        machine(), *(f"{name} is {find_solver(name).version}" for name in solvers if name != TREE), sep="; "
+    )
     print(f"Geometric means shifted by {options.shift:g} s; time limit {options.time_limit:g} s")
     print_comparison(groups, options.shift)
-    ranged = sum(bool(run.work.get("restarts")) for run in runs)
-    print(f"tuy-lp went on from the partition to ranges in {ranged} of {len(runs) // len(SOLVERS)} instances")
     return int(any(run.wrong for run in runs if run.solver == "tuy-lp"))
 
 

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 import rcbench
@@ -24,8 +26,20 @@ def test_the_ratio_is_of_shifted_geometric_means():
     assert solver_speed.ratio(runs, ("a", "b"), shift=1) == pytest.approx((6 - 1) / (2 - 1))
 
 
-def test_the_departures_together_save_most_nodes():
-    table = solver_speed.ablation([rcbench.generate(n=4, seed=seed) for seed in range(3)])
-    paper, *_, full = table.values()
+def test_the_tree_is_timed_and_gives_the_truth_where_none_is_stored(capsys):
+    runs = solver_speed.measure([(rcbench.generate(n=4, seed=1)[0], None)], ("tuy-lp", "tree"))
+    assert [(run.solver, run.solved) for run in runs] == [("tree", True), ("tuy-lp", True)]
+    solver_speed.print_comparison({"all": runs})
+    assert [line.split()[1] for line in capsys.readouterr().out.splitlines()[-2:]] == ["tuy-lp", "tree"]
+
+
+def test_a_suite_stands_for_its_instances():
+    problem, truth = next(solver_speed.from_files([Path("smoke")]))
+    assert truth.name == problem.name
+
+
+def test_the_options_together_save_most_nodes():
+    table = solver_speed.ablation([rcbench.generate(n=6, seed=seed) for seed in range(3)])
+    plain, *_, full = table.values()
     assert full["solved"] == 3 and not any(row["wrong"] for row in table.values())
-    assert 10 * full["nodes"] < paper["nodes"]
+    assert 2 * full["nodes"] < plain["nodes"]

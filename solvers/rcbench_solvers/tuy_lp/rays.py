@@ -8,8 +8,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from flint import fmpq, fmpq_mat
 
+from rcbench.model.kinds import Function
 from rcbench.model.problem import Problem
-from rcbench.model.rational import ZERO, Floats, Vector, dot, float_vector, from_float
+from rcbench.model.rational import ONE, ZERO, Floats, Vector, dot, float_vector, from_float, step
 
 _NOISE = 1e-10
 
@@ -53,13 +54,7 @@ class RayTest:
         g = self.problem.g
         if g is None:
             return bool(self.falling)
-        for v in self._candidates():
-            growth = g.growth(v)
-            if growth > 0 or (
-                growth == 0 and x is not None and g.limit_sign(tuple(map(from_float, x)), v) >= 0
-            ):
-                return True
-        return False
+        return any(_stays_out(g, x, v) for v in self._candidates())
 
     def _candidates(self) -> Iterator[Vector]:
         yield from self.falling
@@ -81,6 +76,17 @@ class RayTest:
             (low is None or a >= 0) and (high is None or a <= 0) for a, (low, high) in zip(v, problem.bounds)
         )
         return v if inside and any(v) and float_vector(v).any() else None
+
+
+def _stays_out(g: Function, x: Floats | None, v: Vector) -> bool:
+    """Whether h_{m+1} is positive along v, or is zero while g does not fall below 0 from x on."""
+    growth = g.growth(v)
+    if growth or x is None:
+        return growth > 0
+    start = tuple(map(from_float, x))
+    # x itself may be in the hole by rounding. A convex g that is level and never rises is constant.
+    here, further = g.exact(start), g.exact(step(start, ONE, v))
+    return (isinstance(here, fmpq) and here == further) or g.limit_sign(start, v) >= 0
 
 
 def _cancelling(rows: Sequence[Vector], floats: Floats, ray: Floats) -> list[Vector]:

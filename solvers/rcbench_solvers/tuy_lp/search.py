@@ -23,6 +23,8 @@ _BEST_FIRST_BYTES = 256 * 2**20
 _BATCH = 2e8
 #: A search gives up after this many boxes that can be neither deleted nor split.
 _MAX_UNSETTLED = 100
+#: It also does if this many boxes leave it with no finite bound.
+_MAX_BLIND = 200_000
 
 
 class Rules(NamedTuple):
@@ -84,7 +86,7 @@ def search(
         explore(model, lp, region.lp, pool, int(until), work)
         progress.work = before + _counts(model, lp, region.lp)
         _take_stock(model, pool, region, progress)
-        if progress.is_settled:
+        if progress.is_settled or (progress.bound == -math.inf and ledger["nodes"] > _MAX_BLIND):
             break
 
 

@@ -63,7 +63,7 @@ def take_point(model: Model, source: LP, lp: LP, plain: LP) -> tuple[float, floa
 @inner
 def _is_met(value: float, size: float, share: float, scale: float) -> bool:
     """Whether value >= 0 but for rounding. Terms that dwarf the row's scale excuse only their last digits."""
-    return -value <= min(share * size, 1e-8 * scale) + 4 * EPSILON * size < np.inf
+    return -value <= min(share * size, 1e-8 * scale) + min(4 * EPSILON * size, 1e-5 * scale) and size < np.inf
 
 
 @inner
