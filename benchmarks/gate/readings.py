@@ -12,8 +12,18 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.gate.history import GateError
-from benchmarks.tracked.trials import FAST, ROUTES, THIRD_PARTY, Generating, Proving, Solving, Trial
-from benchmarks.tracked.workloads import SIZED, SUITES, WORKLOADS
+from benchmarks.tracked.tree import Checking, Searching
+from benchmarks.tracked.trials import (
+    FAST,
+    ROUTES,
+    THIRD_PARTY,
+    Generating,
+    Proving,
+    Solving,
+    Trial,
+    tracked_solvers,
+)
+from benchmarks.tracked.workloads import APPLIED, FOR_THE_TREE, SIZED, SUITES, WORKLOADS
 
 _TIMEOUT = 900
 
@@ -69,12 +79,13 @@ def take(make: Callable[[], Trial]) -> Reading:
 
 
 def _trials() -> dict[str, Callable[[], Trial]]:
-    from rcbench.harness.solvers import solver_names
-
+    solvers = tracked_solvers()
     return {
-        **{f"{s}/{w}": partial(Solving, s, w) for s in solver_names() for w in WORKLOADS},
-        **{f"{s}/{w}": partial(Solving, s, w) for s in solver_names() if s in FAST for w in SUITES},
+        **{f"{s}/{w}": partial(Solving, s, w) for s in solvers for w in WORKLOADS | APPLIED},
+        **{f"{s}/{w}": partial(Solving, s, w) for s in solvers if s in FAST for w in SUITES},
         **{f"{route}/{w}": partial(Proving, route, w) for route in ROUTES for w in SIZED},
+        **{f"tree-search/{w}": partial(Searching, w) for w in FOR_THE_TREE},
+        **{f"tree-checker/{w}": partial(Checking, w) for w in FOR_THE_TREE},
         **{f"generate/{w}": partial(Generating, w) for w in SIZED},
     }
 

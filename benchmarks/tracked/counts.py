@@ -4,9 +4,12 @@ import itertools
 import traceback
 from collections.abc import Callable, Sequence
 
+from .tree import Checking, Searching
 from .trials import (
+    APPLIED_NODE_LIMITS,
     FAST,
     NODE_LIMITS,
+    OTHER_APPLIED_NODE_LIMIT,
     OTHER_NODE_LIMIT,
     ROUTES,
     WALKS,
@@ -15,7 +18,7 @@ from .trials import (
     Trial,
     tracked_solvers,
 )
-from .workloads import SIZED, SUITES, WORKLOADS, fingerprint
+from .workloads import APPLIED, FOR_THE_TREE, SIZED, SUITES, WORKLOADS, fingerprint
 
 Table = dict[tuple[str, ...], dict[str, int]]
 
@@ -67,6 +70,39 @@ class Suites(_SolverCounts):
 
     def setup_cache(self) -> Table:
         return _table(Solving, self.params)
+
+
+class Applied(_SolverCounts):
+    params = (tracked_solvers(), list(APPLIED))
+    version = fingerprint(APPLIED, (APPLIED_NODE_LIMITS, OTHER_APPLIED_NODE_LIMIT))
+
+    def setup_cache(self) -> Table:
+        return _table(Solving, self.params)
+
+
+class _TreeCounts:
+    param_names, params, timeout = ("instances",), (list(FOR_THE_TREE),), 900
+    version = fingerprint(FOR_THE_TREE)
+
+    track_wrong = _series("wrong")
+
+
+class TreeSearch(_TreeCounts):
+    def setup_cache(self) -> Table:
+        return _table(Searching, self.params)
+
+    track_nodes = _series("nodes")
+    track_lp_solves = _series("lp_solves")
+    track_pivots = _series("pivots")
+    track_certificate_bytes = _series("certificate_bytes")
+
+
+class TreeChecker(_TreeCounts):
+    def setup_cache(self) -> Table:
+        return _table(Checking, self.params)
+
+    track_rules = _series("rules")
+    track_candidates = _series("candidates")
 
 
 class Truth:

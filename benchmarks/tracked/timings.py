@@ -1,10 +1,13 @@
-"""Time and peak memory, by size and region. A wrong answer fails the benchmark."""
+"""Time and peak memory, by size and region or by family. A wrong answer fails the benchmark."""
 
 from contextlib import suppress
 from typing import Any
 
+from .tree import Checking, Searching
 from .trials import (
+    APPLIED_NODE_LIMITS,
     NODE_LIMITS,
+    OTHER_APPLIED_NODE_LIMIT,
     OTHER_NODE_LIMIT,
     ROUTES,
     THIRD_PARTY,
@@ -15,7 +18,7 @@ from .trials import (
     TrialFailed,
     tracked_solvers,
 )
-from .workloads import REGIONS, SIZED, SIZES, fingerprint, sized
+from .workloads import APPLIED, FOR_THE_TREE, REGIONS, SIZED, SIZES, fingerprint, sized
 
 
 class _Checked:
@@ -31,6 +34,8 @@ class _Checked:
         # A part that cannot load fails in its own benchmarks, and must not take the others with it.
         with suppress(Exception):
             Proving("compiled-walk", "n4-bounded")
+        with suppress(Exception):
+            Searching("kinds")
         for name in tracked_solvers():
             with suppress(Exception):
                 Solving(name, "n4-bounded")
@@ -45,6 +50,13 @@ class _Checked:
         answers, self.answers = self.answers, None
         if answers is not None and (wrong := self.trial.tally(answers).wrong):
             raise TrialFailed(f"a wrong answer on {wrong[0]}")
+
+
+def _solving(solver: str, workload: str) -> Solving:
+    trial = Solving(solver, workload)
+    if not trial.cases or (solver in THIRD_PARTY and trial.tally(trial.run()).wrong):
+        raise NotImplementedError("there is no right answer to time")  # asv's way to skip.
+    return trial
 
 
 class Generation(_Checked):
@@ -66,6 +78,32 @@ class Solvers(_Checked):
     version = fingerprint(SIZED, (NODE_LIMITS, OTHER_NODE_LIMIT))
 
     def setup(self, solver: str, n: int, region: str) -> None:
-        self.trial = trial = Solving(solver, sized(n, region))
-        if not trial.cases or (solver in THIRD_PARTY and trial.tally(trial.run()).wrong):
-            raise NotImplementedError("there is no right answer to time")  # asv's way to skip.
+        self.trial = _solving(solver, sized(n, region))
+
+
+class Applied(_Checked):
+    param_names, params = ("solver", "instances"), (tracked_solvers(), list(APPLIED))
+    version = fingerprint(APPLIED, (APPLIED_NODE_LIMITS, OTHER_APPLIED_NODE_LIMIT))
+
+    def setup(self, solver: str, workload: str) -> None:
+        self.trial = _solving(solver, workload)
+
+
+class TreeSearch(_Checked):
+    param_names, params = ("instances",), (list(FOR_THE_TREE),)
+    version = fingerprint(FOR_THE_TREE)
+
+    def setup(self, workload: str) -> None:
+        self.trial = Searching(workload)
+
+
+class TreeChecker(_Checked):
+    param_names, params = ("instances",), (list(FOR_THE_TREE),)
+    version = fingerprint(FOR_THE_TREE)
+
+    def setup_cache(self) -> dict[str, list[bytes]]:
+        """Search in a process of its own, so that the peak is the checker's."""
+        return {workload: Searching(workload).run().certificates for workload in FOR_THE_TREE}
+
+    def setup(self, certificates: dict[str, list[bytes]], workload: str) -> None:
+        self.trial = Checking(workload, certificates[workload])

@@ -7,9 +7,10 @@ import json
 import time
 from collections import Counter
 from dataclasses import dataclass, field
+from importlib import import_module
 from typing import Any, Protocol
 
-from .workloads import files
+from .workloads import APPLIED, files
 
 SOLVER_COUNTS = ("nodes", "lp_solves", "pivots", "iterations")
 WALKS = ("plain-walk", "compiled-walk")
@@ -23,6 +24,9 @@ FAST = ("tuy-lp",)
 #: A node limit stops at the same place on every run, which a time limit cannot. A local start is a node.
 NODE_LIMITS = {"tuy-lp": 20_000, "edges": 10_000, "scip": 200, "ccp": 3, "slsqp": 5}
 OTHER_NODE_LIMIT = 2000
+#: The limits on the sample of `applied`, where a node costs more.
+APPLIED_NODE_LIMITS = {"tuy-lp": 20_000, "edges": 200, "scip": 50, "ccp": 1, "slsqp": 1}
+OTHER_APPLIED_NODE_LIMIT = 50
 #: Only a guard against a hang. A solve that lasts this many seconds yields no counts.
 PATIENCE = 60.0
 
@@ -31,6 +35,20 @@ def tracked_solvers() -> list[str]:
     from rcbench.harness.solvers import solver_names
 
     return [name for name in solver_names() if name not in UNTRACKED]
+
+
+def node_limit(solver: str, workload: str) -> int:
+    if workload in APPLIED:
+        return APPLIED_NODE_LIMITS.get(solver, OTHER_APPLIED_NODE_LIMIT)
+    return NODE_LIMITS.get(solver, OTHER_NODE_LIMIT)
+
+
+def _walk_module(name: str) -> Any:
+    """Release 0.1.0 has these in `rcbench.truth` itself, where `walk` is the plain walk."""
+    walk = import_module("rcbench.truth.walk")
+    if hasattr(walk, "__path__"):
+        return import_module(f"rcbench.truth.walk.{name}")
+    return walk if name == "plain" else import_module(f"rcbench.truth.{name}")
 
 
 class TrialFailed(Exception):
@@ -58,7 +76,7 @@ class Solving:
         import rcbench
         from rcbench.harness.solvers import find_solver
 
-        self.solver, self.nodes = find_solver(name), NODE_LIMITS.get(name, OTHER_NODE_LIMIT)
+        self.solver, self.nodes = find_solver(name), node_limit(name, workload)
         if self.solver.prepare is not None:
             self.solver.prepare()
         cases = [(rcbench.load(path), rcbench.load_truth(path)) for path in files(workload)]
@@ -116,20 +134,12 @@ class Proving:
         return graph, best_of(list(candidates(graph, f, g, budget)), f, g, budget)
 
     def _graph(self, D: Any, f: Any, g: Any, budget: Any) -> Any:
-        from rcbench.truth.walk.dictionary import first_dictionary
-
         if self.route == "cddlib":
-            from rcbench.truth.walk.cddlib import cddlib_graph
-
-            return cddlib_graph(D)
-        root: Any = first_dictionary(D, budget)
+            return _walk_module("cddlib").cddlib_graph(D)
+        root = _walk_module("dictionary").first_dictionary(D, budget)
         if self.route == "plain-walk":
-            from rcbench.truth.walk.plain import plain_walk
-
-            return plain_walk(root, budget)
-        from rcbench.truth.walk.compiled.screen import screened_graph
-
-        return screened_graph(root, f, g, budget)
+            return _walk_module("plain").plain_walk(root, budget)
+        return _walk_module("compiled.screen").screened_graph(root, f, g, budget)
 
     def tally(self, answers: tuple[Any, Any]) -> Tally:
         from rcbench.truth.statement import state_optimum

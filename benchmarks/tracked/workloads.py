@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 INSTANCES = Path(__file__).resolve().parents[2] / "instances"
+#: A few small members of the suite `applied`, of which instances/ holds only the manifest.
+SAMPLE = Path(__file__).resolve().parent / "applied"
 SIZES = (4, 6, 8)
 REGIONS = ("bounded", "A", "B")
 
@@ -26,13 +28,16 @@ WORKLOADS = SIZED | {
 }
 #: A bound that is a little too bold gives a wrong answer only now and then, which takes many instances.
 SUITES = {suite: f"{suite}/*[0-9].json" for suite in ("core", "stress")}
+APPLIED = {family: f"{family}-*[0-9].json" for family in ("lowrank", "network", "multiplicative", "knapsack")}
+#: The tree also meets every pair of the kinds that the walk takes.
+FOR_THE_TREE = (*APPLIED, "kinds")
 
 
 def files(workload: str) -> list[Path]:
-    pattern = (WORKLOADS | SUITES)[workload]
-    if found := sorted(INSTANCES.glob(pattern)):
+    folder, pattern = SAMPLE if workload in APPLIED else INSTANCES, (WORKLOADS | SUITES | APPLIED)[workload]
+    if found := sorted(folder.glob(pattern)):
         return found
-    raise FileNotFoundError(f"the workload {workload} needs instances/{pattern}")
+    raise FileNotFoundError(f"the workload {workload} needs {folder / pattern}")
 
 
 def fingerprint(workloads: Iterable[str], settings: object = None) -> str:
