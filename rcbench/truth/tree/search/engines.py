@@ -5,23 +5,19 @@ An LP's variables are the coordinates, and then two forms of them that stand for
 
 from __future__ import annotations
 
-import copy
-import sys
 from collections import Counter
 from collections.abc import Hashable
-from functools import cache
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from rcbench.model.rational import Floats
+from rcbench.truth.tree.search.native import compiled_simplex, is_ready
 
 _MAX_DENSE = 1_500_000  # Entries of the largest tableau.
 _MAX_KEPT = 10_000_000  # Entries of all the tableaux together.
-# The microseconds, roughly, that HiGHS may spend before the compiled method takes over: about the time that
-# this takes to load, and to compile where it has never run.
-_TO_LOAD, _TO_COMPILE = 60_000, 3_000_000
+# Where the dense method has never been compiled, HiGHS may spend about this many microseconds first.
+_TO_COMPILE = 1_500_000
 
 
 class Answer(NamedTuple):
@@ -59,64 +55,48 @@ class Engine:
         return dense and dense.solve(forms, bounds, cost, may_pivot=False)
 
     def _tableau(self, aim: Hashable) -> _Dense:
+        if aim not in self._dense and len(self._dense) * self.M.size > _MAX_KEPT:
+            aim = None
         if aim not in self._dense:
-            if len(self._dense) * self.M.size > _MAX_KEPT:
-                aim = None
-            last = next(reversed(self._dense.values()), None)
-            self._dense.setdefault(aim, _Dense(self.M, self.work) if last is None else last.copy())
+            self._dense[aim] = _Dense(self.M, self.work, next(reversed(self._dense.values()), None))
         return self._dense[aim]
 
     def _is_worth_compiling(self) -> bool:
-        if "rcbench.truth.tree.search.simplex" in sys.modules:
-            return True
-        # One LP of a large tableau is enough to show that many will be slow.
-        return self.work["highs_effort"] + 4 * self.M.size > (_TO_LOAD if _is_cached() else _TO_COMPILE)
-
-
-@cache
-def _is_cached() -> bool:
-    return any((Path(__file__).parent / "__pycache__").glob("simplex.solve-*.nbi"))
-
-
-@cache
-def compiled_simplex() -> Any:
-    from numba import njit
-
-    from rcbench.truth.tree.search import simplex
-
-    try:
-        return njit(cache=True, **simplex._OPTIONS)(simplex.solve)
-    except RuntimeError:  # No folder can hold the cache.
-        return njit(**simplex._OPTIONS)(simplex.solve)
+        return self.work["highs_effort"] + 20 * self.M.size > _TO_COMPILE or is_ready()
 
 
 class _Dense:
-    def __init__(self, M: Floats, work: Counter[str]) -> None:
-        (rows, n), self.M, self.work = M.shape, M, work
-        self.T = np.vstack([M, np.zeros((3, n))])
-        self.head, self.tail = np.arange(n, n + rows + 3), np.arange(n)
-        self.value, self.duals = np.zeros(n + rows + 2), np.zeros(rows + 2)
-        self.scratch = np.zeros((4, n + rows + 2)), np.zeros(n, dtype=np.int64)
-        self.forms: Floats | None = None
-        self.run = compiled_simplex()
+    """A tableau with its own arrays, whose addresses the compiled method is given."""
 
-    def copy(self) -> _Dense:
-        twin = copy.copy(self)
-        twin.T, twin.head, twin.tail, twin.value = (
-            a.copy() for a in (self.T, self.head, self.tail, self.value)
-        )
-        return twin
+    def __init__(self, M: Floats, work: Counter[str], like: _Dense | None) -> None:
+        (rows, n), size, self.work = M.shape, sum(M.shape) + 2, work
+        self.M, self.run = np.ascontiguousarray(M), compiled_simplex()
+        self.state: list[Any] = [
+            np.vstack([M, np.zeros((3, n))]),
+            np.arange(n, size + 1),
+            np.arange(n),
+            np.zeros(size),
+        ]
+        if like is not None:
+            self.state = [array.copy() for array in like.state]
+        *basis, self.value = self.state
+        self.forms, self.bounds = np.zeros((2, size)), np.zeros((2, size))
+        self.cost, self.duals = np.zeros(size), np.zeros(rows + 2)
+        self.scratch = np.zeros((4, size)), np.zeros(n, dtype=np.int64)
+        arrays = *basis, self.M, self.forms, self.bounds, self.cost, self.value, self.duals, *self.scratch
+        self.addresses = [array.ctypes.data for array in arrays]
+        self.given: Floats | None = None
 
     def solve(self, forms: Floats, bounds: Floats, cost: Floats, *, may_pivot: bool = True) -> Answer | None:
-        changed, self.forms = forms is not self.forms, forms
-        data = self.T, self.head, self.tail, self.M, forms, changed, bounds, cost, self.value, self.duals
-        status, pivots = self.run(*data, *self.scratch, may_pivot * (200 + 20 * len(self.T)))
+        if changed := forms is not self.given:
+            self.forms[:] = self.given = forms
+        self.bounds[:], self.cost[:] = bounds, cost
+        limit = may_pivot * (300 + 20 * len(self.M))
+        pivots, status = divmod(self.run(*self.M.shape, changed, limit, *self.addresses), 4)
         self.work["pivots"] += pivots
-        return (
-            None
-            if status > 1 and may_pivot
-            else Answer(None if status else self.value[:-2].copy(), self.duals)
-        )
+        if status > 1 and may_pivot:
+            return None
+        return Answer(None if status else self.value[:-2].copy(), self.duals)
 
 
 class _Highs:

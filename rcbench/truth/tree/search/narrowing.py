@@ -139,7 +139,10 @@ class Narrower:
         """A form of variables that have finite ranges needs no LP."""
         model, places = self.model, self.node.box[0]
         is_ready = ~(model.sizes[:, np.isinf(places[:, : model.n]).any(axis=0)] > 0).any(axis=1)
-        for side, i in np.argwhere(np.isinf(places[:, model.n :]) & is_ready).tolist():
+        self.reload()
+        for side, i in np.argwhere(
+            ~np.isfinite(self.node.box[:, :, model.n :]).all(axis=0) & is_ready
+        ).tolist():
             duals = np.zeros(len(model.M) + 2)
             duals[i] = 1.0 if side else -1.0
             self.note(trial := self.relaxation.trial(duals))

@@ -42,7 +42,8 @@ class Relaxation:
 
         self.forms, self.levels, self.norms = np.zeros((2, model.size + 2)), [0.0, 0.0], [0.0, 0.0]
         self.bounds[:, :-2] = box[0]
-        self.span = math.inf if self.is_open else 2 * float(sizes[0].sum()) + 1
+        self.is_finite = not self.is_open or math.isfinite(box[0].sum())
+        self.span = math.inf if not self.is_finite else 2 * float(sizes[0].sum()) + 1
         for function, piece in enumerate(pieces):
             if piece is None:
                 continue
@@ -94,7 +95,7 @@ class Relaxation:
         end = int(directions > 0), coordinates
         kept, self.bounds[end] = (
             self.bounds[end],
-            self.bounds[end] + directions * (0.0 if self.is_open else self.span),
+            self.bounds[end] + directions * (self.span if self.is_finite else 0.0),
         )
         trial = self._solve(cutoff, end if coordinates >= len(self.model.frame.sides) else "other")
         self.bounds[end] = kept
@@ -117,7 +118,7 @@ class Relaxation:
             # Past the span any bound is infeasible or idle, and a finite one suits the dense method.
             self.bounds[0, function - 2] = min(max(least, -self.span), self.span)
             self.bounds[1, function - 2] = 2 * self.span
-        answer = self.engine.solve(self.forms, self.bounds, self.cost, finite=not self.is_open, aim=aim)
+        answer = self.engine.solve(self.forms, self.bounds, self.cost, finite=self.is_finite, aim=aim)
         if answer is None:
             return None
         trial = self.trial(answer.duals, with_f=cutoff < math.inf or bool(self.cost[-2]))

@@ -5,8 +5,10 @@ variables are x, then the forms M x, then two more forms of all those. Row i of 
 `head[i]` in terms of the variables `tail`, and one more row gives the cost.
 """
 
+from typing import Any
+
 import numpy as np
-from numba import njit
+from numba import carray, cfunc, njit, types
 
 from rcbench.model.rational import Floats
 from rcbench.truth.tree.search.model import Integers
@@ -17,8 +19,9 @@ _TINY = 1e-11
 _DRIFT = 1e-11  # The error in M x at which the tableau is computed afresh.
 _NUDGE = 1e-12  # Costs are moved by about this much, which keeps ties from stalling the method.
 
-_OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "no_cfunc_wrapper": True}
-_compiled = njit(no_cpython_wrapper=True, **_OPTIONS)
+# Nothing here allocates or raises, so the machine code stands alone.
+_OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "_nrt": False}
+_compiled = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
 
 
 @_compiled
@@ -215,7 +218,7 @@ def _iterate(
         up = T[last, k] < 0.0 if abs(T[last, k]) > _NUDGE else 2.0 * value[j] > low + high
         at[k] = value[j] = high if up else low
         reach[k] = low - high if up else high - low
-        T[last, k] += (-_NUDGE if up else _NUDGE) * (1.0 + (j * 0.618034) % 1.0)
+        T[last, k] += (-_NUDGE if up else _NUDGE) * (1.0 + ((j * 633) & 1023) / 1024)
     for i in range(last):
         value[head[i]] = _dot(T[i], at)
     for pivots in range(limit):
@@ -247,7 +250,8 @@ def _has_drifted(M: Floats, forms: Floats, value: Floats) -> bool:
     return False
 
 
-def solve(
+@_compiled
+def _solve(
     T: Floats, head: Integers, tail: Integers, M: Floats, forms: Floats, changed: bool, bounds: Floats,
     cost: Floats, value: Floats, duals: Floats, work: Floats, order: Integers, limit: int,
 ) -> tuple[int, int]:  # fmt: skip
@@ -278,3 +282,24 @@ def solve(
             -identity[n + i] - identity[size - 2] * forms[0, n + i] - identity[size - 1] * forms[1, n + i]
         )
     return status, total
+
+
+def entry(
+    rows: int, n: int, changed: int, limit: int, T: Any, head: Any, tail: Any, M: Any, forms: Any,
+    bounds: Any, cost: Any, value: Any, duals: Any, work: Any, order: Any,
+) -> int:  # fmt: skip
+    """`_solve` on the arrays at these addresses. Returns 4 times the pivots, plus the status."""
+    size = n + rows + 2
+    status, pivots = _solve(
+        carray(T, (rows + 3, n)), carray(head, rows + 3), carray(tail, n), carray(M, (rows, n)),
+        carray(forms, (2, size)), changed != 0, carray(bounds, (2, size)), carray(cost, size),
+        carray(value, size), carray(duals, rows + 2), carray(work, (4, size)), carray(order, n), limit,
+    )  # fmt: skip
+    return 4 * pivots + status
+
+
+def compile_entry() -> Any:
+    floats, integers = types.CPointer(types.float64), types.CPointer(types.int64)
+    signature = types.int64(*[types.int64] * 4, floats, integers, integers, *[floats] * 7, integers)
+    # `carray` is typed only with reference counts on, though its arrays have none.
+    return cfunc(signature, **_OPTIONS | {"_nrt": True})(entry)
