@@ -2,8 +2,8 @@
 
     python benchmarks/planted_faults.py [--seed 1] [--seconds 60] [FAULT ...]
 
-Each hunt uses one core, and stops at its first finding. The sound solver answers with rcbench's own proof in doubles, and
-`rcbench hunt --solver benchmarks/planted_faults.py:sound` hunts in it as it is.
+Each hunt uses one core, and stops at its first finding. The sound solver answers with rcbench's own proof
+in doubles, and `rcbench hunt --solver benchmarks/planted_faults.py:sound` hunts in it as it is.
 """
 
 import argparse
@@ -132,7 +132,7 @@ def negative_fixed_value_is_zero(problem):
 
 
 @misread()
-def pole_is_a_root(problem):
+def poles_left_out(problem):
     f = problem.f
     if f.kind == "power" and any(p < 0 for p in f.p):
         return replace(problem, f=replace(f, w=[0 if p < 0 else w for w, p in zip(f.w, f.p)]))

@@ -18,7 +18,7 @@ from rcbench.hunt.rounds import Bag, Round, play
 from rcbench.hunt.shrink import HANG, Shrinker
 from rcbench.hunt.traits import traits
 from rcbench.hunt.trial import Bench, OwnFault, Trial
-from rcbench.model.errors import InputError
+from rcbench.model.errors import InputError, Undecided
 from rcbench.model.problem import Problem
 from rcbench.model.solver import Limits
 
@@ -132,7 +132,7 @@ class Hunt:
         for origin, trial in bag.suspects:
             try:
                 self._examine(origin, trial, plan)
-            except OwnFault as error:
+            except (OwnFault, Undecided) as error:
                 bag.warnings.append(f"while shrinking {origin}: {error}")
         for warning in bag.warnings:
             self._watcher.news(f"passed over, for a fault of rcbench's own; please report it: {warning}")

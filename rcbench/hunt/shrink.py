@@ -1,6 +1,7 @@
 """Making a problem smaller while the solver's fault stays of the same kind."""
 
 import itertools
+import logging
 import math
 import time
 from collections.abc import Callable, Iterator
@@ -12,7 +13,7 @@ from rcbench.formats.own.instance import sha256
 from rcbench.hunt import edits, steps, variables
 from rcbench.hunt.draw.dice import Dice
 from rcbench.hunt.traits import CROSSED, UNBOUNDED, WIDE, traits
-from rcbench.hunt.trial import Bench, Fault, Trial
+from rcbench.hunt.trial import Bench, Fault, OwnFault, Trial
 from rcbench.hunt.variables import Step
 from rcbench.model.errors import InputError, Undecided
 from rcbench.model.problem import Problem
@@ -92,11 +93,18 @@ class Shrinker:
         return self.best is not start
 
     def _try(self, step: Step) -> bool:
-        best = self.best
         try:
             problem = step()
         except (InputError, Undecided):
             return False
+        try:
+            return self._move_to(problem)
+        except OwnFault as error:
+            logging.getLogger("rcbench").warning("a step is passed over for a fault of rcbench's: %s", error)
+            return False
+
+    def _move_to(self, problem: Problem) -> bool:
+        best = self.best
         own = traits(best.problem, best.truth, best.limits)
         if (checksum := sha256(problem)) in self._seen or (truth := self._bench.prove(problem)) is None:
             return False

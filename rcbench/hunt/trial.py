@@ -12,7 +12,7 @@ from rcbench.harness.outcome import Contestant, Outcome
 from rcbench.harness.results import Ending
 from rcbench.hunt import edits
 from rcbench.judge import Verdict, find_tier, judge
-from rcbench.model.errors import InputError, RcbenchError
+from rcbench.model.errors import InputError, RcbenchError, with_origin
 from rcbench.model.problem import Problem
 from rcbench.model.rational import from_float, to_float
 from rcbench.model.solution import Solution, Status
@@ -78,7 +78,10 @@ class Bench:
     proof_seconds: float | None = None
 
     def prove(self, problem: Problem) -> Truth | None:
-        truth = prove(problem, Budget(_QUICK_VERTICES, None, _QUICK_SECONDS), plain=True)
+        try:
+            truth = prove(problem, Budget(_QUICK_VERTICES, None, _QUICK_SECONDS), plain=True)
+        except (AssertionError, ArithmeticError) as error:
+            raise OwnFault(f"the proof raised {with_origin(error)}") from error
         if truth.status == TruthStatus.UNDECIDED and self.proof_seconds is not None:
             truth = certify(problem, time_limit=self.proof_seconds)
         return None if truth.status == TruthStatus.UNDECIDED else truth

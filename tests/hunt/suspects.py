@@ -32,8 +32,8 @@ def lower_corner(problem, limits):
     return Solution("optimal", x=D.lower)
 
 
-def raises_past_one(problem, limits):
-    if problem.n > 1:
+def raises_on_a_hole(problem, limits):
+    if problem.g is not None:
         raise IndexError(f"`index` {problem.n}\n```")
     return Solution("limit")
 

@@ -35,13 +35,13 @@ def test_a_fault_is_found_shrunk_and_left_as_a_proved_instance(tmp_path):
 
 def test_a_resumed_hunt_on_two_cores_ends_where_an_unbroken_one_does(tmp_path):
     whole, parts = tmp_path / "whole", tmp_path / "parts"
-    hunt("raises_past_one", whole, "--problems", 24)
-    hunt("raises_past_one", parts, "--problems", 12)
-    assert "going on after" in hunt("raises_past_one", parts, "--problems", 24, "--jobs", 2).stderr
+    hunt("raises_on_a_hole", whole, "--problems", 10)
+    hunt("raises_on_a_hole", parts, "--problems", 4)
+    assert "going on after" in hunt("raises_on_a_hole", parts, "--problems", 10, "--jobs", 2).stderr
     first, second = (ledger(folder) | {"seconds": 0} for folder in (whole, parts))
     assert first == second
     (group,) = first["groups"]
-    assert (group["fault"], group["n"], group["count"]) == ("crash", 2, first["verdicts"]["error"])
+    assert (group["fault"], group["n"], group["count"]) == ("crash", 1, first["verdicts"]["error"])
 
 
 def test_a_fault_that_does_not_repeat_is_no_finding(tmp_path, monkeypatch):

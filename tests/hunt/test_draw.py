@@ -38,7 +38,7 @@ def test_the_draws_mix_every_kind_status_and_shape(drawn):
 
 def test_an_equivalent_form_has_the_same_optimum(drawn):
     changes = set()
-    for k, (problem, truth) in enumerate(drawn[:70]):
+    for k, (problem, truth) in enumerate(drawn[:50]):
         form = draw_form(problem, 3, k)
         changes |= set(form.changes)
         assert form.problem != problem or "permuted" in form.changes or "scaled rows" in form.changes

@@ -11,9 +11,9 @@ from rcbench.hunt.outline import Outline
 from rcbench.model.kinds import Function, Linear, MaxAffine, Norm, Power, Quadratic, Terms
 from rcbench.model.rational import ONE, ZERO, Vector, dot, flint_matrix, negative, unit
 
-_STEEP = [fmpq(p) for p in (2, 2, 3, 4, 6)] + [fmpq(3, 2), fmpq(5, 2), fmpq(4, 3), fmpq(11, 10)]
+_STEEP = [fmpq(p) for p in (2, 2, 3, 4, 5, 9)] + [fmpq(3, 2), fmpq(5, 2), fmpq(4, 3), fmpq(11, 10)]
 _ROOTS = [fmpq(1, 2), fmpq(1, 2), fmpq(1, 3), fmpq(2, 3), fmpq(3, 4), fmpq(1, 10), fmpq(9, 10)]
-_EVEN = [fmpq(2), fmpq(2), fmpq(2), fmpq(4)]
+_EVEN = [fmpq(p) for p in (2, 2, 2, 2, 2, 2, 4, 4, 6, 10)]
 _POLES = [fmpq(-1), fmpq(-2), fmpq(-1, 2)]
 
 
@@ -70,11 +70,14 @@ def _norm(dice: Dice, bounds: Bounds, outline: Outline) -> Function:
 
 
 def _power(dice: Dice, bounds: Bounds, outline: Outline) -> Function:
-    w, p = [], []
-    for low, _ in bounds:
-        shapes = [_EVEN] if low is None or low < 0 else [_STEEP, _ROOTS, *[_POLES] * (low > 0)]
+    w, p, signed = [], [], [low is None or low < 0 for low, _ in bounds]
+    # A power of a variable that may be negative makes the function one of the kind `terms`.
+    raises_signed = all(signed) or dice.chance(15)
+    for (low, _), either in zip(bounds, signed):
+        shapes = [_EVEN] if low is None or either else [_STEEP, _ROOTS, *[_POLES] * (low > 0)]
         exponent = fmpq(dice.integer(0, 1)) if dice.chance(5) else dice.choice(dice.choice(shapes))
-        w.append(ZERO if dice.chance(20) else dice.positive() * (-1 if 0 < exponent < 1 else 1))
+        left_out = dice.chance(20) or (either and not raises_signed)
+        w.append(ZERO if left_out else dice.positive() * (-1 if 0 < exponent < 1 else 1))
         p.append(exponent)
     return Power(w, p, _slope(dice, outline.n))
 

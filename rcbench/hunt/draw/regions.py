@@ -48,6 +48,9 @@ def draw_region(dice: Dice, n: int) -> dict[str, Any]:
     if dice.chance(3):
         far = fmpq(10) ** dice.integer(4, 12)
         bounds = [(-far if low is None else low, far if high is None else high) for low, high in bounds]
+    if dice.chance(1):
+        j = dice.integer(0, n - 1)
+        bounds[j] = (inside[j], inside[j] - dice.length())
     rows = dice.shuffled(rows)
     return {
         "f": Linear([0] * n),

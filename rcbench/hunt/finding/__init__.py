@@ -15,7 +15,7 @@ from rcbench.hunt.finding.text import report_text
 from rcbench.hunt.groups import Group
 from rcbench.hunt.traits import traits
 from rcbench.hunt.trial import Bench, OwnFault, Trial
-from rcbench.model.errors import InputError
+from rcbench.model.errors import InputError, Undecided
 from rcbench.model.problem import Problem
 from rcbench.model.truth import TruthStatus
 from rcbench.truth.certify import certify
@@ -41,7 +41,9 @@ def write(trial: Trial, bench: Bench, folder: Path, origin: str) -> Group:
     problem = replace(bare, name=name, description=f"Shows the fault {kind} in {solver.name}")
     # This is the proof that `verify` repeats. It adds the second route to the hunt's quick one.
     truth = certify(problem)
-    if truth.status == TruthStatus.UNDECIDED or truth.status != trial.truth.status:
+    if truth.status == TruthStatus.UNDECIDED:
+        raise Undecided(f"the fault was not shrunk to a problem that can be proved afresh: {truth.reason}")
+    if truth.status != trial.truth.status:
         raise OwnFault(f"the second proof of a finding says {truth.status}, not {trial.truth.status}")
     trial = replace(trial, problem=problem, truth=truth)
     save(problem, folder / f"{name}.json", truth=truth)

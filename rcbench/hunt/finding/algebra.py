@@ -6,6 +6,7 @@ from typing import Any
 
 from flint import fmpq
 
+from rcbench.hunt.edits import magnitude
 from rcbench.model.kinds import Function
 from rcbench.model.problem import Problem, Sense
 from rcbench.model.rational import ZERO, Vector, exact_text, to_float
@@ -18,7 +19,11 @@ _Sum = list[tuple[fmpq, str]]
 def number(value: Real) -> str:
     """Exactly where that is short, and otherwise to 12 digits."""
     low, high = bounds(value, 128)
-    return exact_text(low) if low == high and len(exact_text(low)) <= 24 else f"about {to_float(low):.12g}"
+    if low == high and len(exact_text(low)) <= 24:
+        return exact_text(low)
+    if low and abs(exponent := magnitude(low)) > 300:
+        return f"about {to_float(low / fmpq(10) ** exponent):.12g}e{exponent:+}"
+    return f"about {to_float(low):.12g}"
 
 
 def point(x: Iterable[fmpq]) -> str:

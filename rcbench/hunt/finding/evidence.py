@@ -11,6 +11,7 @@ from rcbench.hunt.finding.algebra import number, point
 from rcbench.hunt.outline import Outline, outline_of
 from rcbench.hunt.trial import Trial
 from rcbench.model.errors import Undecided
+from rcbench.model.kinds import Function
 from rcbench.model.problem import Problem, Sense
 from rcbench.model.rational import ONE, Vector, dot, exact_text, nonzeros, step, to_rational
 from rcbench.model.real import sign
@@ -154,7 +155,14 @@ def _columns(problem: Problem) -> list[str]:
 
 
 def _values(problem: Problem, x: Vector) -> list[str]:
-    return [point(x), *(number(h.exact(x)) for h in (problem.f, problem.g) if h is not None)]
+    return [point(x), *(_value(h, x) for h in (problem.f, problem.g) if h is not None)]
+
+
+def _value(function: Function, x: Vector) -> str:
+    try:
+        return number(function.exact(x))
+    except Undecided:
+        return "too large to write"
 
 
 def _listed(points: Iterable[Vector]) -> str:
