@@ -16,7 +16,7 @@ _LONGEST = 1e8  # The system's timer takes no more.
 
 
 @contextmanager
-def loading_within(budget: Budget) -> Iterator[None]:
+def loading_within(budget: Budget, doing: str = "reading and checking the problem") -> Iterator[None]:
     """Raise `LimitReached` in the body once the budget's time is up.
 
     This takes the process's alarm signal. Off the main thread, or where something else holds the alarm, the
@@ -35,8 +35,7 @@ def loading_within(budget: Budget) -> Iterator[None]:
         )
         if armed and not importing:
             raise LimitReached(
-                f"stopped at the time limit of {limit:g} s while reading and checking the problem; "
-                "raise it with --time-limit"
+                f"stopped at the time limit of {limit:g} s while {doing}; raise it with --time-limit"
             )
 
     previous = signal.signal(signal.SIGALRM, stop)

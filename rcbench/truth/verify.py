@@ -44,6 +44,9 @@ def faults(
             or "the instance is not the one that this truth was proved for"
         }
     wrong = {} if proof is None else _faults_by_proof(problem, stored, proof, budget)
+    if stored.status == TruthStatus.UNDECIDED and proof is None:
+        # Its witness needs no proof.
+        wrong = unproved(problem, stored, dataclasses.replace(stored, witness=None, x=None))
     if stored.status == TruthStatus.UNDECIDED and not wrong:
         bounds = "" if proof is None else ", though its bounds are proved"
         raise Undecided(f"the truth file states no result{bounds}: {stored.reason}")
@@ -70,6 +73,7 @@ def faults(
 
 def _faults_by_proof(problem: Problem, stored: Truth, proof: Proof, budget: Budget) -> dict[str, str]:
     from rcbench.truth.tree.checker.separable import BadProof
+    from rcbench.truth.tree.condition import condition_of
     from rcbench.truth.tree.prove import prove_by_certificate
 
     # What only a walk can say is left to the walk.
@@ -77,15 +81,20 @@ def _faults_by_proof(problem: Problem, stored: Truth, proof: Proof, budget: Budg
     claimed = dataclasses.replace(stored, vertices=None, edges=None, better_vertices=None, certificate=None)
     claimed = dataclasses.replace(claimed, condition=None) if is_walked else claimed
     try:
-        proved = prove_by_certificate(problem, proof, budget, with_condition=claimed.condition is not None)
+        # One rule, or the axes, can be made to take longer than any limit.
+        with loading_within(budget, "checking the certificate"):
+            proved = prove_by_certificate(problem, proof, budget, with_condition=False)
     except BadProof as error:
         return {"proof": f"the checker refuses the certificate: {error}. Delete it to search again"}
-    wrong = unproved(problem, claimed, proved)
+    weak = {"proof": "the certificate proves less than the truth states. Delete it to search again"}
     if proved.status == TruthStatus.UNDECIDED and stored.status != TruthStatus.UNDECIDED:
-        return {"proof": "the certificate proves less than the truth states. Delete it to search again"}
+        return weak
+    if claimed.condition is not None and proved.condition is None:
+        proved = dataclasses.replace(proved, condition=condition_of(problem, budget))
+    wrong = unproved(problem, claimed, proved)
     if wrong.keys() == {"condition"} and proved.condition is None:
         raise Undecided("the stored condition could not be proved again")
-    return wrong
+    return weak if wrong and says_less(claimed, proved, wrong) else wrong
 
 
 class Task(NamedTuple):
@@ -128,8 +137,11 @@ def verify_task(task: Task) -> dict[str, Any]:
         with loading_within(budget):
             problem = parse_problem(task.texts[0], task.path)
             with located(proof_path(task.path)):
-                proof = None if task.proof is None else proof_format.read(decode(task.proof))
-        wrong = faults(problem, stored, budget, plain=task.plain, proof=proof, walk=bool(limits.max_vertices))
+                proof = None if task.proof is None else proof_format.read(decode(task.proof), problem.n)
+        # The certificate's rules are read as they are checked.
+        with located(task.path if proof is None else proof_path(task.path)):
+            walk = bool(limits.max_vertices)
+            wrong = faults(problem, stored, budget, plain=task.plain, proof=proof, walk=walk)
     except OutOfClassError as error:
         # A proved instance was in the class, so this one has been changed.
         return report | {

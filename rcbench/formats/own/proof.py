@@ -3,6 +3,7 @@
 import gzip
 import json
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -20,6 +21,9 @@ FORMAT = "rcbench-proof/1"
 MAX_BITS = 4096
 _PLAIN = 10**90  # A longer integer is written as text, since JSON readers refuse very long numbers.
 _MAX_DIGITS = 100_000
+_MAX_ENTRIES = 1_000_000  # In one rule.
+_TREE = re.compile(r'"\s*tree\s*"\s*:\s*\[', re.IGNORECASE)
+_NEXT_RULE = re.compile(r'\]\s*,(?=\s*\[\s*"[^-0-9])')
 
 
 class Axis(NamedTuple):
@@ -114,14 +118,59 @@ def _entries(rule: Rule) -> list[Any]:
     return [name, "fg"[rule.function]] if isinstance(rule, Pieces) else [name, *rule]
 
 
-def read(text: str) -> Proof:
+def read(text: str, n: int = MAX_VARIABLES) -> Proof:
+    """A certificate for a problem in n variables. A rule is read, or found malformed, when it is reached."""
+    head, rules = _parted(text)
+    if _count_entries(head) > 10_000 + 4 * n * (n + 4):
+        raise InputError(f"the witness and axes hold more than a problem in {n} variables can use")
     keys = ["format", "sha256", "bits", "cutoff", "witness", "axes", "tree"]
-    entries = jsontext.keyed(jsontext.parse(text), keys, keys)
+    entries = jsontext.keyed(jsontext.parse(head), keys, keys)
     jsontext.keyword(entries.pop("format"), [FORMAT], "format")
+    if entries.pop("tree") != []:
+        raise InputError("tree: expected a list of rules")
     for key, reader in _READERS.items():
         with located(key):
             entries[key] = reader(entries[key])
-    return Proof(**entries)
+    return Proof(**entries, tree=rules)
+
+
+@dataclass(frozen=True)
+class _Rules:
+    """The rules in text[start:stop]. Parsing them all at once would take up to thirty times the memory."""
+
+    text: str
+    start: int = 0
+    stop: int = 0
+
+    def __iter__(self) -> Iterator[Rule]:
+        start, place = self.start, 0
+        while gap := _NEXT_RULE.search(self.text, start, self.stop):
+            yield _read_rule(self.text[start : gap.start() + 1], place)
+            start, place = gap.end(), place + 1
+        if last := self.text[start : self.stop].strip():
+            yield _read_rule(last, place)
+
+
+def _parted(text: str) -> tuple[str, _Rules]:
+    """The text with its tree emptied, and the tree. No rule holds a colon, so the tree ends before one."""
+    if not (key := _TREE.search(text)):
+        return text, _Rules("")
+    if not text.rstrip().endswith("}"):
+        raise InputError("not valid JSON: the file ends too early, or goes on after its closing brace")
+    start, colon = key.end(), text.find(":", key.end())
+    stop = max(text.rfind("]", start, len(text) if colon < 0 else colon), start)
+    return text[:start] + "\n" * text.count("\n", start, stop) + text[stop:], _Rules(text, start, stop)
+
+
+def _count_entries(text: str) -> int:
+    return sum(map(text.count, ",[{"))
+
+
+def _read_rule(text: str, place: int) -> Rule:
+    with located(f"tree: rule {place}"):
+        if len(text) > _MAX_ENTRIES and _count_entries(text) > _MAX_ENTRIES:
+            raise InputError(f"it has too many entries: the limit is {_MAX_ENTRIES:,}")
+        return _rule(jsontext.parse(text.strip().lower()))
 
 
 def _checksum(value: Any) -> str:
@@ -151,6 +200,23 @@ def _integer(value: Any) -> int:
     return int(fmpz(str(value)))
 
 
+def _coordinate(value: Any) -> int:
+    if type(value) is not int:
+        raise InputError(f"expected the number of a coordinate, found {shorten(value)}")
+    return value
+
+
+def _rationals(values: Iterable[Any]) -> Vector:
+    """Numbers that stay short when they are added up."""
+    numbers, common = [], fmpz(1)
+    for value in values:
+        numbers.append(number := rational(value))
+        common = common.lcm(number.q)
+        if max(common.bit_length(), number.p.bit_length()) > _MAX_DIGITS * math.log2(10):
+            raise InputError(f"a numerator or the common denominator has more than {_MAX_DIGITS:,} digits")
+    return tuple(numbers)
+
+
 def _paired(places: Any, values: Any) -> tuple[Sequence[int], Sequence[int]]:
     places, values = _integers(places), _integers(values)
     if len(places) != len(values):
@@ -165,15 +231,17 @@ def _place(value: Any) -> float:
 
 
 def _axes(value: Any) -> tuple[list[Axis], ...]:
-    def axis(entry: Any) -> Axis:
-        if len(entry := to_list(entry, "an axis")) != 3:
-            raise InputError("an axis is [weight, columns, entries]")
-        return Axis(rational(entry[0]), *_paired(*entry[1:]))
-
     lists: Mapping[str, Any] = jsontext.keyed(value, ["f", "g"], ["f", "g"])
-    if any(len(to_list(lists[letter], letter)) > MAX_VARIABLES for letter in "fg"):
+    return tuple(_axes_of(to_list(lists[letter], letter)) for letter in "fg")
+
+
+def _axes_of(entries: Sequence[Any]) -> list[Axis]:
+    if len(entries) > MAX_VARIABLES:
         raise InputError(f"there are more axes than the limit of {MAX_VARIABLES} variables")
-    return tuple([axis(entry) for entry in lists[letter]] for letter in "fg")
+    if any(len(to_list(entry, "an axis")) != 3 for entry in entries):
+        raise InputError("an axis is [weight, columns, entries]")
+    weights = _rationals(entry[0] for entry in entries)
+    return [Axis(weight, *_paired(*entry[1:])) for weight, entry in zip(weights, entries)]
 
 
 def _multipliers(weights: Any, rows: Any, y: Any) -> Multipliers:
@@ -186,7 +254,7 @@ def _ends(entries: Any) -> Iterator[tuple[int, int, float]]:
     for entry in to_list(entries, "the ends"):
         if type(entry) is not list or len(entry) != 3 or type(entry[1]) is not int or entry[1] not in (0, 1):
             raise InputError(f"an end is [coordinate, 0 or 1, number], not {shorten(entry)}")
-        yield _integer(entry[0]), entry[1], _place(entry[2])
+        yield _coordinate(entry[0]), entry[1], _place(entry[2])
 
 
 def _rule(entry: Any) -> Rule:
@@ -196,7 +264,7 @@ def _rule(entry: Any) -> Rule:
         case ["close", weights, rows, y]:
             return Close(_multipliers(weights, rows, y))
         case ["split", coordinate, at]:
-            return Split(_integer(coordinate), _place(at))
+            return Split(_coordinate(coordinate), _place(at))
         case ["pieces", "f" | "g" as letter]:
             return Pieces("fg".index(letter))
         case ["edge"]:
@@ -204,21 +272,10 @@ def _rule(entry: Any) -> Rule:
     raise InputError("this is no rule: expected derive, close, split, pieces or edge, each with its parts")
 
 
-def _tree(entries: Any) -> list[Rule]:
-    rules = []
-    for place, entry in enumerate(to_list(entries, "the rules")):
-        try:
-            rules.append(_rule(entry))
-        except InputError as error:
-            raise InputError(f"rule {place}: {error}") from None
-    return rules
-
-
 _READERS = {
     "sha256": _checksum,
     "bits": _bits,
-    "cutoff": lambda value: None if value is None else rational(value),
-    "witness": lambda value: None if value is None else tuple(map(rational, to_list(value, "the point"))),
+    "cutoff": lambda value: None if value is None else _rationals([value])[0],
+    "witness": lambda value: None if value is None else _rationals(to_list(value, "the point")),
     "axes": _axes,
-    "tree": _tree,
 }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from flint import fmpq
@@ -57,10 +58,12 @@ def _verdict(
     if low is not None and not strict and order_of(given.value, low) in (-1, 0):
         return {"status": TruthStatus.OPTIMAL, **state_optimum(problem, options[-1])}
     high = given.span[1]
-    if low is None or strict or (high - low) * 2 > WIDEST * max(ONE, min(abs(low), abs(high))):
-        return _bounds(problem, low, high, witness)
     fields = _bounds(problem, low, high, witness)
+    if low is None or strict or (high - low) * 2 > WIDEST * max(ONE, min(abs(low), abs(high))):
+        return fields
     objective = to_float(span(problem.f.exact(given.start))[1])
+    if math.isinf(objective) or fields["witness"] is None:
+        return fields
     return fields | {"status": TruthStatus.OPTIMAL, "objective": objective}
 
 

@@ -15,6 +15,8 @@ from rcbench.truth.tree.checker.edges import Skeleton
 from rcbench.truth.tree.checker.frame import Frame
 from rcbench.truth.tree.checker.separable import BadProof
 
+_MAX_WAITING = 10_000  # Each holds a copy of every range.
+
 
 @dataclass
 class Findings:
@@ -92,6 +94,8 @@ class _Checker:
         box, inequality, moves = self.waiting[-1], self._inequality(multipliers), []
         if not claims:
             return
+        if len(claims) > 2 * self.frame.size:
+            raise BadProof("it moves more ends than the ranges have")
         room = inequality.room(self.cutoff)
         for j, side, number in claims:
             if not box.holds(j, place := self.frame.steps(number)):
@@ -105,6 +109,8 @@ class _Checker:
         self._note_ranges()
 
     def split(self, j: int, number: float) -> None:
+        if len(self.waiting) > _MAX_WAITING + sum(len(h.pieces) for h in self.frame.functions):
+            raise BadProof(f"the tree is deeper than the limit of {_MAX_WAITING:,} splits")
         above = self.waiting[-1]
         if not above.holds(j, place := self.frame.steps(number)):
             raise BadProof(f"{number} is outside the range of coordinate {j}")
