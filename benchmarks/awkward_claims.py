@@ -41,7 +41,7 @@ def outcome(problem: Problem, truth: Truth, solution: Solution) -> tuple[str, st
         return "false", judgement.reason
     if solution.status in _CLAIMS:
         return "solved" if judgement.verdict == "solved" else "imprecise", judgement.reason
-    return "limit" if solution.status == "limit" else "no claim", solution.message
+    return "limit" if "limit was reached" in solution.message else "no claim", solution.message
 
 
 def sweep(
