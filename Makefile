@@ -3,16 +3,24 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench headline suites
+.PHONY: demo compile test lint bench headline suites
 
 demo: $(VENV)/.demo
-	rm -rf demo/results demo/results.evidence
+	rm -rf demo/results demo/results.evidence demo/tree
 	$(BIN)/rcbench generate --suite smoke --out demo/smoke > /dev/null
 	$(BIN)/rcbench verify demo/smoke
+	$(BIN)/rcbench certify benchmarks/tracked/applied/lowrank-n50-*0.json --method tree --out demo/tree
+	$(BIN)/rcbench verify demo/tree
 	$(BIN)/rcbench run demo/smoke --time-limit 2 --jobs 2 --out demo/results > /dev/null
 	$(BIN)/rcbench report demo/results --out demo/report.html
 
-test: $(VENV)/.dev
+# Compiles each kernel once, on two cores. Otherwise every worker of the tests would compile it for itself.
+compile: $(VENV)/.dev
+	$(BIN)/rcbench solve tests/cases/irrational.json --solver tuy-lp > /dev/null & solver=$$!; \
+	  $(BIN)/python -c 'from benchmarks.tracked.tree import compile_proofs; compile_proofs()'; \
+	  code=$$?; wait $$solver && exit $$code
+
+test: compile
 	$(BIN)/pytest -n 2 --dist worksteal
 
 lint: $(VENV)/.dev
@@ -29,8 +37,9 @@ bench: $(VENV)/.dev
 	$(BIN)/asv run $(NAMED) --show-stderr '$(RANGE)'; code=$$?; $(BIN)/asv publish && exit $$code
 	@echo 'To see the site: $(BIN)/asv preview'
 
+# PROBLEMS names files or folders to take the place of the suite `applied`.
 headline: $(VENV)/.dev
-	$(BIN)/python -m benchmarks.headline
+	$(BIN)/python -m benchmarks.headline $(PROBLEMS)
 
 # Generates the reference suites afresh, of `applied` a sample, and compares the bytes with instances/.
 suites: $(VENV)/.dev
@@ -50,9 +59,9 @@ $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "rcbench needs Python 3.11 or later: set PYTHON")'
 	$(PYTHON) -m venv $(VENV)
 
-# Installing ends by compiling the solvers, which is cached from then on.
+# The demo goes on without SCIP where that cannot be installed. Compiled code is cached from here on.
 $(VENV)/.demo: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet -e '.[scip]'
+	$(BIN)/pip install --quiet -e '.[scip]' || $(BIN)/pip install --quiet -e .
 	$(BIN)/rcbench solve tests/cases/irrational.json --solver tuy-lp > /dev/null
 	touch $@
 

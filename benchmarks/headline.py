@@ -1,26 +1,46 @@
-"""The headline ratios in one run: the proof against lrs and pycddlib, and tuy-lp against SCIP."""
+"""The README's ratios in one run: the proof beside lrs, and the tree and tuy-lp beside SCIP."""
 
+import argparse
+import shlex
+import subprocess
 import sys
+from collections.abc import Sequence
 
-from benchmarks import walk_speed  # isort: skip  # It sets one thread, before numpy loads.
-
-import rcbench
-from benchmarks import solver_speed
 from rcbench.harness.outcome import machine
 
+APPLIED = "build/applied"
 
-def main() -> None:
-    print(machine(), "\n\nThe full proof, beside listing the vertices")
-    walk_speed.print_timings(map(walk_speed.measure, walk_speed.SIZES))
 
-    print(f"\ntuy-lp beside SCIP: geometric means shifted by {solver_speed.SHIFT} s")
-    groups = {f"n = {n}": solver_speed.measure(solver_speed.generated(n)) for n in (2, 3, 4, 5, 6)}
-    groups["n <= 6"] = [run for runs in groups.values() for run in runs]
-    solver_speed.print_comparison(groups)
+def steps(problems: Sequence[str]) -> dict[str, list[str]]:
+    """Python's arguments for each table, by its title."""
+    return {
+        "The full proof, beside listing the vertices": ["-m", "benchmarks.walk_speed"],
+        "The tree, beside SCIP": ["-m", "benchmarks.tree_speed", *problems],
+        "tuy-lp beside SCIP, on small problems": ["-m", "benchmarks.solver_speed", "-n", *"23456"],
+        "tuy-lp beside SCIP and the tree": ["-m", "benchmarks.solver_speed", "--files", *problems],
+    }
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("problems", nargs="*", help=f"files or folders; by default `applied`, in {APPLIED}")
+    problems = parser.parse_args().problems
+    if not problems:
+        print(f"Generating the suite applied in {APPLIED}, where a later run finds it.", flush=True)
+        generate = [sys.executable, "-m", "rcbench", "generate", "--suite", "applied", "--out", APPLIED]
+        if code := subprocess.call(generate, stdout=subprocess.DEVNULL):
+            return code
+    print(machine())
+    failed = []
+    # A process for each table, so that none inherits another's loaded code or memory.
+    for title, arguments in steps(problems or [APPLIED]).items():
+        print(f"\n{title}\n$ python {shlex.join(arguments)}", flush=True)
+        if subprocess.call([sys.executable, *arguments]):
+            failed.append(title)
+    for title in failed:
+        print(f"headline: this table failed: {title}", file=sys.stderr)
+    return int(bool(failed))
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except rcbench.RcbenchError as error:
-        sys.exit(f"headline: {error}")
+    sys.exit(main())

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from typing import Any
 
-from .tree import Checking, Searching
+from .tree import Checking, Searching, compile_proofs
 from .trials import (
     APPLIED_NODE_LIMITS,
     NODE_LIMITS,
@@ -33,9 +33,7 @@ class _Checked:
         """Compile in a process of its own, or the compiler's memory would be the first peak."""
         # A part that cannot load fails in its own benchmarks, and must not take the others with it.
         with suppress(Exception):
-            Proving("compiled-walk", "n4-bounded")
-        with suppress(Exception):
-            Searching("kinds")
+            compile_proofs()
         for name in tracked_solvers():
             with suppress(Exception):
                 Solving(name, "n4-bounded")

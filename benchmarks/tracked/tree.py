@@ -4,7 +4,7 @@ import gzip
 from collections import Counter
 from typing import Any, NamedTuple
 
-from .trials import PATIENCE, Tally, TrialFailed
+from .trials import PATIENCE, Proving, Tally, TrialFailed
 from .workloads import files
 
 SEARCH_COUNTS = ("nodes", "lp_solves", "pivots")
@@ -100,6 +100,12 @@ class Checking:
             counts["rules"] += sum(1 for _ in proof.tree)
             counts["candidates"] += len(check(problem, proof, _budget()).candidates)
         return Tally(counts, self.disagreements(answers))
+
+
+def compile_proofs() -> None:
+    """Fill the caches of the compiled walk and of the tree's simplex method."""
+    Proving("compiled-walk", "n4-bounded")
+    Searching("kinds")
 
 
 def _overlap(first: tuple[Any, Any], second: tuple[Any, Any]) -> bool:
