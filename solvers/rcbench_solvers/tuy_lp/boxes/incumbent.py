@@ -74,6 +74,9 @@ def offer(model: Model, plain: LP, hole: float) -> bool:
     scale = 1.0 + abs(model.pieces[g.first_piece, -1])
     if not (-np.inf < value < ledger.value and (g.value >= 0 or _is_met(g.value, g.size, hole, scale))):
         return False
+    # Far out, the terms of f may cancel until its value is mostly rounding.
+    if not EPSILON * f.size <= 5e-7 * abs(value) + 5e3 * ledger.least_gap:
+        return False
     for i in range(rows - 2):
         v, (total, size) = plain.variables[n + i], dot(plain.A[i], point)
         if not _is_met(min(total - v.low, v.high - total), size + 1e-2, 20 * hole, 1.0 + abs(total)):
