@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import count
 from typing import Any
 
 from flint import fmpq, fmpz_mat
@@ -94,15 +95,15 @@ class Inequality:
         self.total = sum(filter(None, self.tops))
 
     def _tops(self) -> list[Any]:
-        box, p, q = self.box, self.p, self.q
-        if box.open:
-            return [self._top(*parts) for parts in zip(self.rates, *box.ends)]
-        # The same as `_top`, where all is finite. Nearly all of a check's time is spent here.
+        """`_top` of each coordinate, written out where all is finite. Most of a check's time is spent here."""
+        (lows, highs), is_open, p, q = self.box.ends, self.box.open, self.p, self.q
         return [
-            max(r * a + p * fa + q * ga, r * b + p * fb + q * gb)
+            self._top(r, lows[j], highs[j])
+            if j in is_open
+            else max(r * a + p * fa + q * ga, r * b + p * fb + q * gb)
             if fa or fb or ga or gb
             else r * (b if r > 0 else a)
-            for r, (a, fa, ga), (b, fb, gb) in zip(self.rates, *box.ends)
+            for j, r, (a, fa, ga), (b, fb, gb) in zip(count(), self.rates, lows, highs)
         ]
 
     def _top(self, rate: int, low: End, high: End) -> int | None:

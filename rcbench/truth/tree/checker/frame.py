@@ -18,7 +18,7 @@ from rcbench.formats.own.proof import Axis
 from rcbench.model.kinds import Linear
 from rcbench.model.kinds.curve import Curve, Domain
 from rcbench.model.problem import Problem
-from rcbench.model.rational import ZERO, Vector, nonzeros, times
+from rcbench.model.rational import ZERO, Vector, times
 from rcbench.truth.tree.checker.separable import Separable, far_slope, separate, value_bounds
 
 _KEPT_ENDS = 200_000
@@ -52,7 +52,7 @@ class Frame:
         self.sides: list[Range] = list(problem.bounds)
         for A, sides, equal in ((problem.A_ub, problem.b_ub, False), (problem.A_eq, problem.b_eq, True)):
             for a, b in zip(A, sides):
-                row, rate = self._in_integers(nonzeros(a))
+                row, rate = self._in_integers(a)
                 self.rows.append(row)
                 self.sides.append((b / rate if equal else None, b / rate))
         self.terms: dict[int, list[Placed]] = {}
@@ -72,11 +72,11 @@ class Frame:
         weights = [term.curve.w for terms in self.terms.values() for term in terms]
         self.unit = _denominator(ends) ** 2 * _denominator(weights) << bits
 
-    def _in_integers(self, form: Sequence[tuple[int, fmpq]]) -> tuple[list[int], fmpq]:
+    @staticmethod
+    def _in_integers(form: Sequence[fmpq]) -> tuple[list[int], fmpq]:
         """Coprime integers, and the positive rate at which they give the form."""
-        common, row = _denominator([a for _, a in form]), [0] * self.n
-        for j, a in form:
-            row[j] = int(a * common)
+        integers, common = fmpq_mat(1, len(form), list(form)).numer_denom()
+        row = list(map(int, integers.entries()))
         divisor = math.gcd(*row) or 1
         return row if divisor == 1 else [a // divisor for a in row], fmpq(divisor, common)
 
@@ -88,7 +88,8 @@ class Frame:
                 if len(form) == 1:
                     j, rate = form[0]
                 else:
-                    row, rate = self._in_integers(form)
+                    entries = dict(form)
+                    row, rate = self._in_integers([entries.get(k, ZERO) for k in range(self.n)])
                     if next(filter(None, row), 0) < 0:
                         row, rate = [-a for a in row], -rate
                     j = known.setdefault(tuple(row), self.n + len(self.rows))

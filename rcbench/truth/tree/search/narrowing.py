@@ -12,7 +12,7 @@ from rcbench.model.rational import Floats
 from rcbench.truth.budget import Budget
 from rcbench.truth.tree.search import exact
 from rcbench.truth.tree.search.incumbent import Incumbent
-from rcbench.truth.tree.search.model import Integers, Model
+from rcbench.truth.tree.search.model import OUTWARD, Integers, Model
 from rcbench.truth.tree.search.node import Node
 from rcbench.truth.tree.search.relaxation import Relaxation
 from rcbench.truth.tree.search.step import Trial
@@ -96,17 +96,28 @@ class Narrower:
     def push_in(self, ends: Iterable[tuple[int, int]], seen: list[Floats], worth: float) -> None:
         """One LP for each (side, coordinate), unless a point already seen is too near that end."""
         places = self.node.box[0]
-        extent = np.array([np.min(seen, axis=0), np.max(seen, axis=0)]) if seen else places[::-1].copy()
+        extent = (
+            np.array([np.min(seen, axis=0), np.max(seen, axis=0)])
+            if seen
+            else -OUTWARD * np.full_like(places, np.inf)
+        )
+
+        def is_reached(side: int, j: int) -> bool:
+            short = (places[side, j] - extent[side, j]) * (2 * side - 1)
+            return bool(short <= worth * (places[1, j] - places[0, j]) < math.inf)
+
         for side, j in ends:
-            if abs(places[side, j] - extent[side, j]) <= worth * (places[1, j] - places[0, j]) < math.inf:
+            if is_reached(side, j):
                 continue
             self.budget.check()
-            if (trial := self.relaxation.furthest(j, 1.0 if side else -1.0, self.cutoff)) is None:
-                continue
-            if trial.point is not None:
-                np.minimum(extent[0], trial.point, out=extent[0])
-                np.maximum(extent[1], trial.point, out=extent[1])
-            self.apply(trial, np.array([j]), worth)
+            answer = self.relaxation.furthest(side, j, self.cutoff)
+            if answer is not None and answer.point is not None:
+                np.minimum(extent[0], answer.point, out=extent[0])
+                np.maximum(extent[1], answer.point, out=extent[1])
+                if is_reached(side, j):
+                    continue
+            if (trial := self.relaxation.tried(answer, self.cutoff)) is not None:
+                self.apply(trial, np.array([j]), worth)
 
     def push_in_by_basis(self, ends: Iterable[tuple[int, int]]) -> None:
         """Once the nonbasic ranges are narrow, the tableau's rows narrow the basic ones."""
@@ -122,7 +133,7 @@ class Narrower:
             before, far = count, np.isinf(places[:, :n])
             if len(one_sided := np.flatnonzero(far[0] != far[1])):
                 directions = np.where(far[1, one_sided], 1.0, -1.0)
-                if trial := self.relaxation.furthest(one_sided, directions, self.cutoff):
+                if trial := self.relaxation.highest_sum(one_sided, directions, self.cutoff):
                     self.apply(trial, self.everything)
             free = np.flatnonzero(np.isinf(places[:, :n]).all(axis=0)).tolist()
             self.push_in([(side, j) for j in free for side in (0, 1)], [], 0.0)

@@ -9,7 +9,7 @@ from collections.abc import Hashable
 import numpy as np
 
 from rcbench.model.rational import Floats
-from rcbench.truth.tree.search.engines import Engine
+from rcbench.truth.tree.search.engines import Answer, Engine
 from rcbench.truth.tree.search.model import Integers, Model
 from rcbench.truth.tree.search.step import Step, Trial
 
@@ -74,32 +74,30 @@ class Relaxation:
         """A lower bound on the cost, or only a test of feasibility where f has no secant."""
         self.cost[:] = 0.0
         self.cost[-2] = -1.0 if self.knows(0) else 0.0
-        return self._solve(cutoff)
+        return self.tried(self._solve(cutoff), cutoff)
 
     def highest(self, function: int, cutoff: float) -> Trial | None:
         """Multipliers that bound one function from above."""
         self.cost[:] = 0.0
         self.cost[function - 2] = -1.0
-        return self._solve(cutoff) if self.knows(function) else None
+        return self.tried(self._solve(cutoff), cutoff) if self.knows(function) else None
 
-    def furthest(
-        self, coordinates: int | Integers, directions: float | Floats, cutoff: float
-    ) -> Trial | None:
+    def highest_sum(self, coordinates: Integers, directions: Floats, cutoff: float) -> Trial | None:
         """Multipliers that bound a combination of coordinates from above."""
         self.cost[:] = 0.0
-        self.cost[coordinates] = directions
-        self.cost *= -1.0
-        if not isinstance(coordinates, int):
-            return self._solve(cutoff, "other")
+        self.cost[coordinates] = -directions
+        return self.tried(self._solve(cutoff, "other"), cutoff)
+
+    def furthest(self, side: int, j: int, cutoff: float) -> Answer | None:
+        """The LP that takes a coordinate as far as it goes to one side."""
+        direction, end = 2 * side - 1, self.bounds[side, j]
+        self.cost[:] = 0.0
+        self.cost[j] = -direction
         # Held at its own end, the coordinate would leave the dual method with no costs to go by.
-        end = int(directions > 0), coordinates
-        kept, self.bounds[end] = (
-            self.bounds[end],
-            self.bounds[end] + directions * (self.span if self.is_finite else 0.0),
-        )
-        trial = self._solve(cutoff, end if coordinates >= len(self.model.frame.sides) else "other")
-        self.bounds[end] = kept
-        return trial
+        self.bounds[side, j] += direction * self.span if self.is_finite else 0.0
+        answer = self._solve(cutoff, (side, j) if j >= len(self.model.frame.sides) else "other")
+        self.bounds[side, j] = end
+        return answer
 
     def by_basis(self, j: int, direction: float) -> Trial | None:
         """The same for one coordinate, from the basis of the lowest cost and with no LP of its own."""
@@ -108,17 +106,17 @@ class Relaxation:
         answer = None if self.is_open else self.engine.read_off(self.forms, self.bounds, self.cost)
         return answer and self.trial(answer.duals)
 
-    def _solve(self, cutoff: float, aim: Hashable = None) -> Trial | None:
+    def _solve(self, cutoff: float, aim: Hashable = None) -> Answer | None:
         for function, offset in enumerate((cutoff, 0.0)):
-            least = (
-                -(self.levels[function] + offset) / self.norms[function]
-                if self.knows(function)
-                else -math.inf
-            )
+            norm = self.norms[function]
+            least = -(self.levels[function] + offset) / norm if norm else -math.inf
             # Past the span any bound is infeasible or idle, and a finite one suits the dense method.
             self.bounds[0, function - 2] = min(max(least, -self.span), self.span)
             self.bounds[1, function - 2] = 2 * self.span
-        answer = self.engine.solve(self.forms, self.bounds, self.cost, finite=self.is_finite, aim=aim)
+        return self.engine.solve(self.forms, self.bounds, self.cost, finite=self.is_finite, aim=aim)
+
+    def tried(self, answer: Answer | None, cutoff: float) -> Trial | None:
+        """The trial of the last LP's multipliers."""
         if answer is None:
             return None
         trial = self.trial(answer.duals, with_f=cutoff < math.inf or bool(self.cost[-2]))

@@ -17,7 +17,8 @@ from rcbench.truth.tree.search.step import Trial
 
 _FEW_LINES = 40
 _LOOSE = 2.0**-20  # A wall at this distance from a point is plainly not tight there.
-_FEW_TIED_WALLS = 8
+# Tied optima are parted by splits where few walls are in doubt, and tried for an exact bound where more are.
+_FEW_TIED_WALLS, _MANY_TIED_WALLS = 8, 20
 _MAX_TIE_SPLITS = 300
 
 
@@ -44,7 +45,7 @@ class Settler:
     def at_last(self, trial: Trial) -> tuple[int, float] | None:
         """End the node, or give a split that parts tied optima. A node left without `last` keeps its floor."""
         narrower, loose = self.narrower, self._loose_walls(trial) if self.has_edges else []
-        may_split = bool(loose) and (self.strict or self.tie_splits < _MAX_TIE_SPLITS)
+        may_split = bool(loose) and (self.strict or (self.tie_splits < _MAX_TIE_SPLITS and len(loose) <= _MANY_TIED_WALLS))
         if not (may_split and (self.strict or len(loose) <= _FEW_TIED_WALLS)) and self._by_equality():
             return None
         if may_split:
