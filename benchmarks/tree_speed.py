@@ -56,7 +56,8 @@ def main() -> None:
     options = parser.parse_args()
     compiled_simplex()
     print(
-        f"{machine()}\n\n| problem | certify | MB | verify | rules | certificate | SCIP |\n|---|--:|--:|--:|--:|--:|--:|"
+        machine(),
+        "\n\n| problem | certify | MB | verify | rules | certificate | SCIP |\n|---" + "|--:" * 6 + "|",
     )
     ours, theirs = [], []
     for path in find_instances(options.paths):

@@ -77,7 +77,7 @@ def main() -> int:
     for folder in options.folders:
         groups[folder.name] = ((rcbench.load(p), rcbench.load_truth(p)) for p in find_instances([folder]))
     print(
-        "| problems | region | count | exact | enclosed | undecided | disagree |\n|---|---|--:|--:|--:|--:|--:|"
+        "| problems | region | count | exact | enclosed | undecided | disagree |\n|---|---" + "|--:" * 5 + "|"
     )
     for name, pairs in groups.items():
         for region, counts in sorted(tally(pairs, options.time_limit).items()):

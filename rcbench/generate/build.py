@@ -19,7 +19,7 @@ from rcbench.model.problem import Problem
 from rcbench.model.truth import Truth
 from rcbench.truth.budget import Budget
 from rcbench.truth.candidates import count_below
-from rcbench.truth.certify import prove
+from rcbench.truth.walk.prove import prove
 
 _ATTEMPTS = 2000
 _ATTEMPTS_PER_GROUND = 8

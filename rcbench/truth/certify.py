@@ -11,7 +11,7 @@ from rcbench.model.problem import Problem
 from rcbench.model.truth import Truth, TruthStatus
 from rcbench.truth.budget import MAX_SIZE, MAX_VERTICES, TIME_LIMIT, Budget
 from rcbench.truth.walk.estimate import is_plainly_too_large
-from rcbench.truth.walk.prove import candidate_points, prove, prove_with_cddlib  # noqa: F401
+from rcbench.truth.walk.prove import prove, prove_with_cddlib
 
 #: The share of the time limit that `auto` gives the walk. The tree has the rest, for bounds at least.
 _WALK_SHARE = 0.9

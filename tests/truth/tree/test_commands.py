@@ -47,7 +47,7 @@ def test_verify_checks_the_certificate_or_searches_again(tmp_path):
     code = (
         "import sys; from rcbench.cli import main; sys.argv = ['', 'verify', sys.argv[1], '--jobs', '1']\n"
         "try: main()\n"
-        "finally: print([name for name in sys.modules if name in ('numba', 'highspy') or 'tree.search' in name])"
+        "finally: print([m for m in sys.modules if m in ('numba', 'highspy') or 'tree.search' in m])"
     )
     done = subprocess.run([sys.executable, "-c", code, tmp_path], capture_output=True, text=True)
     assert (done.returncode, done.stdout.splitlines()[-1]) == (0, "[]")

@@ -95,7 +95,7 @@ class Inequality:
         self.total = sum(filter(None, self.tops))
 
     def _tops(self) -> list[Any]:
-        """`_top` of each coordinate, written out where all is finite. Most of a check's time is spent here."""
+        """`_top` of each coordinate, written out where all is finite, since most time is spent here."""
         (lows, highs), is_open, p, q = self.box.ends, self.box.open, self.p, self.q
         return [
             self._top(r, lows[j], highs[j])

@@ -69,8 +69,8 @@ class Frame:
         ]
         # The first ranges must be whole steps. The rest of the unit keeps most squares at them exact.
         ends = [end for pair in self.sides + self.start for end in pair if end is not None]
-        weights = [term.curve.w for terms in self.terms.values() for term in terms]
-        self.unit = _denominator(ends) ** 2 * _denominator(weights) << bits
+        of_weights = _denominator([term.curve.w for terms in self.terms.values() for term in terms])
+        self.unit = _denominator(ends) ** 2 * (of_weights if of_weights.bit_length() <= 64 else 1) << bits
 
     @staticmethod
     def _in_integers(form: Sequence[fmpq]) -> tuple[list[int], fmpq]:

@@ -43,16 +43,16 @@ class Engine:
         LPs with the same `aim` have the same cost, so the dense method keeps a basis for each.
         """
         self.work["lp_solves"] += 1
-        if finite and (self._dense or (self.M.size <= _MAX_DENSE and self._is_worth_compiling())):
-            if answer := self._tableau(aim).solve(forms, bounds, cost):
-                return answer
+        is_dense = finite and (self._dense or (self.M.size <= _MAX_DENSE and self._is_worth_compiling()))
+        if is_dense and (answer := self._tableau(aim).solve(forms, bounds, cost)):
+            return answer
         self._highs = self._highs or _Highs(self.M, self.work)
         return self._highs.solve(forms, bounds, cost)
 
     def read_off(self, forms: Floats, bounds: Floats, cost: Floats) -> Answer | None:
         """The multipliers that the last basis with no aim gives this cost, where the dense method has one."""
         dense = self._dense.get(None)
-        return dense and dense.solve(forms, bounds, cost, may_pivot=False)
+        return None if dense is None else dense.solve(forms, bounds, cost, may_pivot=False)
 
     def _tableau(self, aim: Hashable) -> _Dense:
         if aim not in self._dense and len(self._dense) * self.M.size > _MAX_KEPT:
@@ -103,7 +103,9 @@ class _Highs:
     def __init__(self, M: Floats, work: Counter[str]) -> None:
         import highspy
 
-        self.status, self.work, self.highs = highspy.HighsModelStatus, work, highspy.Highs()
+        self.highs: Any = highspy.Highs()
+        self.status, self.work = highspy.HighsModelStatus, work
+        self.error = highspy.HighsStatus.kError
         self.rows, self.size = len(M), sum(M.shape) + 2
         options = {"output_flag": False, "presolve": "off", "threads": 1, "simplex_strategy": 0}
         options |= {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
@@ -126,7 +128,9 @@ class _Highs:
         highs.changeColsBounds(self.size, self.columns, bounds[0], bounds[1])
         highs.changeColsCost(self.size, self.columns, cost)
         for _ in range(2):
-            highs.run()
+            if highs.run() == self.error:
+                highs.setOptionValue("threads", 0)  # The process has already chosen another number.
+                highs.run()
             pivots, status = highs.getInfoValue("simplex_iteration_count")[1], highs.getModelStatus()
             self.work["pivots"] += pivots
             self.work["highs_effort"] += 300 + self.entries // 8 + pivots * (5 + self.entries // 1000)

@@ -62,7 +62,7 @@ def secant_slopes(box: Box, j: int) -> Slopes:
 
 
 def _safest_first(model: Model, step: Step, rows: list[int], level: list[int]) -> list[int]:
-    """Places in `rows`, by elimination with complete pivoting, so that solving for the first moves them little."""
+    """Places in `rows`, by complete pivoting, so that solving for the first moves them little."""
     y = np.abs(step.y[rows])
     effects = np.hstack([model.M[rows], -np.eye(len(model.M))[rows]])[:, level]
     effects *= np.minimum(y / y.max(initial=1e-300) * 1e3, 1.0)[:, None]

@@ -119,7 +119,7 @@ class Incumbent:
     def _rounded(self) -> Vector | None:
         """The best point, moved along its edge to a rational one on the feasible side."""
         if (best := self.best) is None or not best.outward:
-            return best and best.start
+            return None if best is None else best.start
         return step(best.start, span(best.t, 128)[best.outward > 0], best.direction)
 
     def witness(self) -> Vector | None:

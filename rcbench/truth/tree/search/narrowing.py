@@ -44,7 +44,7 @@ class Narrower:
         self.relaxation.load(node.box, [None, None] if self.D_alone else node.pieces, node.on_terms)
 
     def worth_narrowing(self) -> Integers:
-        """A range matters to the LP only through a secant, and hardly once it is a sliver of the first one."""
+        """A range matters to the LP only through a secant, and hardly once it is a sliver."""
         if self.fine or self.relaxation.is_open:
             return self.everything
         curved, places, first = self.model.curved, self.node.box[0], self.incumbent.ranges
@@ -77,7 +77,7 @@ class Narrower:
         if not trial.narrow(self.node.box[0], self.cutoff, among, worth, self.end_bits):
             return False
         self.node.steps.append(trial.step)
-        self.work["entries"] += 12 + np.count_nonzero(trial.step.y) + 2 * len(trial.step.claims)
+        self.work["entries"] += 12 + int(np.count_nonzero(trial.step.y)) + 2 * len(trial.step.claims)
         return True
 
     def _survives_repair(self, trial: Trial) -> bool:
@@ -129,7 +129,7 @@ class Narrower:
     def close_ranges(self) -> None:
         """Give every coordinate finite ends, as far as the LP shows them."""
         n, places, before = self.model.n, self.node.box[0], math.inf
-        while self.relaxation.is_open and (count := np.count_nonzero(~np.isfinite(self.node.box))) < before:
+        while self.relaxation.is_open and (count := int((~np.isfinite(self.node.box)).sum())) < before:
             before, far = count, np.isinf(places[:, :n])
             if len(one_sided := np.flatnonzero(far[0] != far[1])):
                 directions = np.where(far[1, one_sided], 1.0, -1.0)
@@ -140,7 +140,7 @@ class Narrower:
             self._close_forms()
             # What is left: the ends of forms, and the ends at which a term is infinite.
             unsettled = ~np.isfinite(self.node.box).all(axis=0) & self.model.has_terms.any(axis=0)
-            self.push_in(np.argwhere(unsettled).tolist(), [], 0.0)
+            self.push_in([(side, j) for side, j in np.argwhere(unsettled).tolist()], [], 0.0)
             # A root or a logarithm bounds its form although its secant is level.
             for function in (0, 1):
                 if self.relaxation.is_open and (trial := self.relaxation.highest(function, self.cutoff)):

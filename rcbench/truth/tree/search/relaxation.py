@@ -58,7 +58,7 @@ class Relaxation:
                 self.forms[function, :-2], self.levels[function] = form / norm, level
 
     def _open_secants(self) -> None:
-        """Towards an infinite end the secant has the terms' last slope. It is infinite where there is none."""
+        """Towards an infinite end the secant has the terms' last slope, which may be infinite."""
         places, values, model = self.box[0], self.box[1:], self.model
         for side, direction in enumerate((-1, 1)):
             far = np.isinf(places[side])

@@ -43,9 +43,11 @@ class Settler:
         return self._is_edge(_FEW_LINES)
 
     def at_last(self, trial: Trial) -> tuple[int, float] | None:
-        """End the node, or give a split that parts tied optima. A node left without `last` keeps its floor."""
+        """End the node, or give a split that parts tied optima. A node with no `last` keeps its floor."""
         narrower, loose = self.narrower, self._loose_walls(trial) if self.has_edges else []
-        may_split = bool(loose) and (self.strict or (self.tie_splits < _MAX_TIE_SPLITS and len(loose) <= _MANY_TIED_WALLS))
+        may_split = bool(loose) and (
+            self.strict or (self.tie_splits < _MAX_TIE_SPLITS and len(loose) <= _MANY_TIED_WALLS)
+        )
         if not (may_split and (self.strict or len(loose) <= _FEW_TIED_WALLS)) and self._by_equality():
             return None
         if may_split:

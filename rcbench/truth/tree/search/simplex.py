@@ -21,7 +21,8 @@ _NUDGE = 1e-12  # Costs are moved by about this much, which keeps ties from stal
 
 # Nothing here allocates or raises, so the machine code stands alone.
 _OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "_nrt": False}
-_compiled = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
+_INNER: Any = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_compiled = njit(**_INNER)
 
 
 @_compiled
@@ -302,4 +303,5 @@ def compile_entry() -> Any:
     floats, integers = types.CPointer(types.float64), types.CPointer(types.int64)
     signature = types.int64(*[types.int64] * 4, floats, integers, integers, *[floats] * 7, integers)
     # `carray` is typed only with reference counts on, though its arrays have none.
-    return cfunc(signature, **_OPTIONS | {"_nrt": True})(entry)
+    options: Any = _OPTIONS | {"_nrt": True}
+    return cfunc(signature, **options)(entry)

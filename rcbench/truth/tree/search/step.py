@@ -1,4 +1,4 @@
-"""One set of multipliers in doubles: what the checker's `Inequality` will find, with a margin for rounding."""
+"""Multipliers in doubles: what the checker's `Inequality` will find, with a margin for rounding."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ class Trial:
         rates, constant = np.concatenate([y @ model.M, -y]), 0.0
         size = float(np.abs(y) @ reach[:-4])
         for function, piece in enumerate(step.pieces):
-            if weight := step.weights[function]:
+            if (weight := step.weights[function]) and piece is not None:
                 on_terms = step.weights[2 + function]
                 rates += weight * model.linear[function][piece]
                 root = (
@@ -54,7 +54,7 @@ class Trial:
                     if model.rooted[function]
                     else 0.0
                 )
-                constant += weight * model.constants[function][piece] + root
+                constant += weight * float(model.constants[function][piece]) + root
                 size += weight * reach[function - 4] + on_terms * reach[function - 2] + root
         self.rates, self.heights = rates, rates * box[0]
         if p:
@@ -102,8 +102,8 @@ class Trial:
     def narrow(self, places: Floats, cutoff: float, among: Integers, worth: float, bits: int) -> bool:
         """Narrow these coordinates' ranges where that takes off the share `worth`, and say whether any did.
 
-        `places` are the ends now, which may be narrower than the trial's. They are rounded outwards, to so many
-        bits of the new range.
+        `places` are the ends now, which may be narrower than the trial's. They are rounded outwards, to
+        so many bits of the new range.
         """
         f_weight = self.step.weights[0]
         room = self.total + (f_weight and f_weight * (cutoff + abs(cutoff) * _MARGIN))

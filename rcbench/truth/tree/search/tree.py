@@ -48,7 +48,7 @@ class Search:
     def bound_D(self) -> None:
         """Finite ranges from D alone, which also show that it is bounded."""
         narrower, places = self.narrower, self.root.box[0]
-        if any(None not in pair and pair[0] > pair[1] for pair in self.model.frame.start):
+        if any(a is not None and b is not None and a > b for a, b in self.model.frame.start):
             self.current = None
             return
         narrower.enter(self.root, fine=True, D_alone=True)
@@ -164,7 +164,7 @@ class Search:
             self.narrower.note(trial)
 
     def _is_ripe(self, node: Node, gaps: Gaps, gap: float, size: float) -> bool:
-        """Whether to try the `edge` rule: once near the incumbent or where g all but touches 0, and at the end."""
+        """Whether to try the `edge` rule: once near the incumbent or where g grazes 0, and at the end."""
         if gap <= _NEAR[1] * size or node.failures:
             return gap <= _NEAR[1] * size
         if (
