@@ -58,7 +58,8 @@ def says_less(stored: Truth, proved: Truth, wrong: dict[str, str]) -> bool:
     unsettled = {"condition"} if proved.condition is None else set()
     if proved.status == stored.status == TruthStatus.OPTIMAL and stored.enclosure and proved.enclosure:
         (a, b), (c, d) = stored.enclosure, proved.enclosure
-        if proved.exact is None and proved.tight_rows is None and a <= d and c <= b and _is_narrow(a, b):
+        overlaps = _is_narrow(a, b) and _is_at_most(a, d) and _is_at_most(c, b)
+        if proved.exact is None and proved.tight_rows is None and overlaps:
             unsettled |= {"enclosure", "exact", "tight_rows"}
             if stored.objective is not None and to_float(a) <= stored.objective <= to_float(b):
                 unsettled.add("objective")

@@ -21,7 +21,7 @@ FORMAT = "rcbench-proof/1"
 MAX_BITS = 4096
 _PLAIN = 10**90  # A longer integer is written as text, since JSON readers refuse very long numbers.
 _MAX_DIGITS = 100_000
-_MAX_ENTRIES = 1_000_000  # In one rule.
+_MAX_ENTRIES, _MAX_LENGTH = 1_000_000, 16 * 2**20  # Of one rule.
 _TREE = re.compile(r'"\s*tree\s*"\s*:\s*\[', re.IGNORECASE)
 _NEXT_RULE = re.compile(r'\]\s*,(?=\s*\[\s*"[^-0-9])')
 
@@ -131,6 +131,8 @@ def read(text: str, n: int = MAX_VARIABLES) -> Proof:
     for key, reader in _READERS.items():
         with located(key):
             entries[key] = reader(entries[key])
+    if max(map(len, entries["axes"])) > n:
+        raise InputError(f"axes: a quadratic in {n} variables has at most {n} axes")
     return Proof(**entries, tree=rules)
 
 
@@ -144,7 +146,7 @@ class _Rules:
 
     def __iter__(self) -> Iterator[Rule]:
         start, place = self.start, 0
-        while gap := _NEXT_RULE.search(self.text, start, self.stop):
+        while gap := _NEXT_RULE.search(self.text, start, min(start + _MAX_LENGTH, self.stop)):
             yield _read_rule(self.text[start : gap.start() + 1], place)
             start, place = gap.end(), place + 1
         if last := self.text[start : self.stop].strip():
@@ -168,8 +170,8 @@ def _count_entries(text: str) -> int:
 
 def _read_rule(text: str, place: int) -> Rule:
     with located(f"tree: rule {place}"):
-        if len(text) > _MAX_ENTRIES and _count_entries(text) > _MAX_ENTRIES:
-            raise InputError(f"it has too many entries: the limit is {_MAX_ENTRIES:,}")
+        if len(text) > _MAX_LENGTH or (len(text) > _MAX_ENTRIES and _count_entries(text) > _MAX_ENTRIES):
+            raise InputError(f"it is past the limit of {_MAX_ENTRIES:,} entries or {_MAX_LENGTH >> 20} MB")
         return _rule(jsontext.parse(text.strip().lower()))
 
 
@@ -236,8 +238,6 @@ def _axes(value: Any) -> tuple[list[Axis], ...]:
 
 
 def _axes_of(entries: Sequence[Any]) -> list[Axis]:
-    if len(entries) > MAX_VARIABLES:
-        raise InputError(f"there are more axes than the limit of {MAX_VARIABLES} variables")
     if any(len(to_list(entry, "an axis")) != 3 for entry in entries):
         raise InputError("an axis is [weight, columns, entries]")
     weights = _rationals(entry[0] for entry in entries)

@@ -38,10 +38,11 @@ def _verdict(
     problem: Problem, found: Findings, witness: Vector | None, budget: Budget, strict: bool
 ) -> dict[str, Any]:
     f = problem.minimisation().f
-    listed = best_of(found.candidates, f, problem.g, budget)
+    # Two leaves may list one crossing, and an inexact value cannot be proved to tie with itself.
+    distinct = {(candidate.start, candidate.direction): candidate for candidate in found.candidates}
+    listed = best_of(list(distinct.values()), f, problem.g, budget)
     given = None if witness is None else Candidate(f.exact(witness), witness)
-    options = [option for option in (listed, given and Optimum(given, given.value)) if option is not None]
-    if found.has_floor and found.floor is None and not options:
+    if found.has_floor and found.floor is None and listed is None and given is None:
         return {"status": TruthStatus.INFEASIBLE}
     if found.has_floor and listed is not None:
         order = -1 if found.floor is None else order_of(listed.value, found.floor)
@@ -56,7 +57,7 @@ def _verdict(
     if given is None:
         return _bounds(problem, low, None, None)
     if low is not None and not strict and order_of(given.value, low) in (-1, 0):
-        return {"status": TruthStatus.OPTIMAL, **state_optimum(problem, options[-1])}
+        return {"status": TruthStatus.OPTIMAL, **state_optimum(problem, Optimum(given, given.value))}
     high = given.span[1]
     fields = _bounds(problem, low, high, witness)
     if low is None or strict or (high - low) * 2 > WIDEST * max(ONE, min(abs(low), abs(high))):

@@ -3,6 +3,7 @@
 import dataclasses
 import gzip
 import json
+import math
 
 import pytest
 from flint import fmpq
@@ -133,6 +134,13 @@ def test_a_range_from_the_cutoff_does_not_show_that_D_is_bounded():
 def test_no_split_hides_the_optimum_from_the_edge_rule(problem, at):
     walked = rcbench.certify(problem, method="walk")
     assert shown(problem, [["split", 0, at], EDGE, EDGE]).exact == walked.exact
+
+
+def test_a_crossing_that_two_leaves_list_is_no_tie():
+    problem = Problem(f=Linear([1, 9]), g=Terms([[1, 0], [0, 1]], w=1, phi="exp", k=-4), bounds=(0, 3))
+    truth = shown(problem, [["split", 0, 2], EDGE, EDGE])
+    assert truth.objective == pytest.approx(math.log(3))
+    assert truth.tight_rows == ("lower[1]",)
 
 
 def point(*x):
@@ -274,7 +282,8 @@ BAD_FILES = {
         "digits",
     ),
     "a vast head": (text_of(DISC, [EDGE], witness=[0] * 10**5), "2 variables"),
-    "a vast rule": (with_tree('[["close", [0, 0], [' + "0," * 10**6 + "0], []]]"), "too many"),
+    "a vast rule": (with_tree('[["close", [0, 0], [' + "0," * 10**6 + "0], []]]"), "past the limit"),
+    "many axes": (text_of(DISC, [EDGE], **axes(*[[1, [0], [1]]] * 3)), "at most 2 axes"),
     "one end many times": (text_of(DISC, [derive([0, 1], *[[0, 0, 0]] * 99), EDGE]), "more ends"),
     "splits without end": (text_of(DISC, [["split", 0, 1]] * 20_000), "deeper"),
     "another instance": (text_of(GAP, [EDGE]), "another instance"),
