@@ -9,7 +9,7 @@ from pathlib import Path
 
 from benchmarks.gate import table
 from benchmarks.gate.history import TRAILER, GateError, accepted_rises, ask, default_bases, fork_point
-from benchmarks.gate.readings import Readings, measure, subject
+from benchmarks.gate.readings import Readings, measure
 from benchmarks.gate.rules import Finding, faults, rises
 from benchmarks.gate.trees import lay_out, prune
 
@@ -73,7 +73,7 @@ def _report(root: Path, head: Readings, bases: dict[str, Readings]) -> int:
         print("There is no base, so only the answers are checked:", *table.lines({}, head), sep="\n")
     faulty = _show(faults(head))
     if risen:
-        patterns = " ".join(dict.fromkeys(f"{subject(finding.name)}/*" for finding in risen))
+        patterns = " ".join(finding.name for finding in risen)
         print(f"If a rise is meant, give the reason in the commit message and end it:\n{TRAILER}: {patterns}")
     if risen or faulty:
         print(f"FAILED: {len(risen)} rise(s), and {len(faulty)} wrong answer(s) or failed trial(s).")
