@@ -101,3 +101,14 @@ def test_scip_does_not_lose_its_tolerance_in_the_square_of_a_small_norm():
     assert rcbench.solve(problem, "scip").objective == pytest.approx(0.0005, rel=1e-3)
     with pytest.raises(rcbench.InputError, match="next to infinite"):
         rcbench.solve(Problem(f=Linear([1]), g=Norm([[1]], [10**10])), "scip")
+
+
+@pytest.mark.parametrize("start", ["unit", "vertex"])
+def test_tuys_search_in_rationals_keeps_to_a_roots_domain(start):
+    """The exponential forces rationals. An edge of the first vertex leads out of the root's domain."""
+    from rcbench_solvers import tuy
+
+    f, g = rcbench.Power([1, 0], ["1/10", 1]), Terms([[1, 1]], w=1, phi="exp")
+    problem = Problem(f=f, g=g, A_ub=[[-1, -70]], b_ub=[0], bounds=[(0, 1), (-1, 0)])
+    solution = tuy.solve(problem, start=start)
+    assert (solution.status, solution.objective) == ("optimal", 0)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 from flint import fmpq
 
-from rcbench.model.kinds import Function
+from rcbench.model.kinds import Function, Power
 from rcbench.model.kinds.base import Bracket
 from rcbench.model.rational import ONE, ZERO, Floats, Vector, dot, step
 from rcbench.model.real import ball, bounds, sign
@@ -45,7 +45,11 @@ class ExactCurve:
     def __init__(self, function: Function, *, convex: bool) -> None:
         self.function, self._side = function, 1 if convex else -1
         self._convex = function if convex else function.negated()
-        self._domain = list(function.restrictions())
+        # The kind `power` leaves its domain to the bounds, and lists it only when restated as `terms`.
+        stated = function
+        if isinstance(function, Power) and function.domain_fault([None] * function.n):
+            stated = function.as_terms()
+        self._domain = list(stated.restrictions())
         #: Whether the unit vectors at the lower bounds stay in its domain, where other cones may not.
         self.confined = bool(self._domain) and function.kind == "power"
 
