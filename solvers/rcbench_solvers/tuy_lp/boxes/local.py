@@ -137,6 +137,7 @@ def local_search(model: Model, lp: LP, plain: LP, kicks: int) -> None:
     followed by `_cross_edges`.
     """
     ledger, previous, depth = model.ledger[0], np.inf, -np.inf
+    slight = ledger.gap / 100 if kicks < 0 else 1e-4
     for step in range(_STEPS):
         end, climbing = _linearised(model, lp, plain)
         if end == UNBOUNDED:
@@ -151,11 +152,11 @@ def local_search(model: Model, lp: LP, plain: LP, kicks: int) -> None:
         if kicks >= 0 and not step and end == OPTIMAL:
             _cross_edges(model, lp, plain, climbing, kicks)
         elif climbing:
-            if g <= depth + 1e-6 * abs(g):
+            if g <= depth + abs(g) / 10:
                 return
             depth = g
         # The steps shorten quickly, so a point that is far behind will not catch up.
-        elif previous - f <= max(ledger.gap * abs(f) / 100, (f - ledger.value) / 10):
+        elif previous - f <= max(slight * abs(f), (f - ledger.value) / 10):
             return
         else:
             previous = f

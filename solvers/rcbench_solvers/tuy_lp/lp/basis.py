@@ -120,14 +120,19 @@ def locate(lp: LP) -> tuple[bool, bool]:
             v.value = min(max(v.value if kept else 0.0, v.low), v.high)
             lp.states[j] = LOW if v.value == v.low else HIGH if v.value == v.high else LOOSE
         point[j] = v.value = v.value if abs(v.value) < np.inf else 0.0
+    residuals, terms = lp.spare[1], lp.spare[2]
     clear(lp.column)
     clear(sizes)
     for i in range(m):
         total, size = dot(lp.A[i], point)
-        accumulate_sized(lp.inverse[i], point[n + i] - total, lp.column, size + abs(point[n + i]), sizes)
+        residuals[i], terms[i] = point[n + i] - total, size + abs(point[n + i])
+        if lp.states[n + i] != BASIC:
+            accumulate_sized(lp.inverse[i], residuals[i], lp.column, terms[i], sizes)
     feasible = slight = True
     for r in range(m):
-        v = lp.variables[lp.basis[r]]
+        v, i = lp.variables[lp.basis[r]], lp.basis[r] - n
+        if i >= 0:  # The inverse takes a basic s_i's row to minus a unit vector.
+            lp.column[r], sizes[r] = lp.column[r] - residuals[i], sizes[r] + terms[i]
         v.value += lp.column[r]
         # The cap keeps a point that is very far out from missing a row by a whole unit.
         v.tolerance = min(FEASIBLE * sizes[r], 1e-9 * (1 + abs(v.value))) + 4 * EPSILON * sizes[r] + 1e-20
