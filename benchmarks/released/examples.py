@@ -58,6 +58,8 @@ def compare(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[str]:
         return
     for key, before in old.items():
         after = new.get(key)
+        if "the exit status of" in key and before:  # Two equal failures would show nothing.
+            yield f"{key} is {before} on the release's own code"
         if key.endswith("solver's objective") and None not in (before, after):
             same = math.isclose(before, after, rel_tol=_SOLVER_TOLERANCE, abs_tol=_SOLVER_TOLERANCE)
         else:

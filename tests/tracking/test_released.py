@@ -50,3 +50,5 @@ def test_an_example_is_held_to_its_values_files_and_exit_status(tmp_path, monkey
     assert status == "example 2: the exit status of `grep a a.json` was 0, and is 1"
     assert file.startswith("the file a.json was")
     assert list(examples.compare(old, {"failure": "KeyError"})) == ["fails on today's code: KeyError"]
+    failing = seen(1, "b", "grep a a.json")
+    assert "is 1 on the release's own code" in next(examples.compare(failing, failing))
