@@ -133,7 +133,7 @@ def proof_path(path: Path) -> Path:
 def find_instances(paths: Iterable[Path]) -> list[Path]:
     """The files named, and the problem files under the folders named, in a stable order.
 
-    A truth or a certificate stands for its instance, so a truth whose instance is lost is reported, not passed over.
+    A truth or a certificate stands for its instance, so one whose instance is lost is reported.
     A folder with no problems stands for itself, and fails when it is loaded.
     """
     found: dict[Path, None] = {}

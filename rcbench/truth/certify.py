@@ -107,7 +107,7 @@ def prove_by(
             return tree
         # The tree has given up early, as on an unbounded problem, and the estimate may have been too high.
         walk = by_walk(budget.share(1 - _WALK_SHARE))
-        if walk.status == TruthStatus.UNDECIDED:
+        if "--time-limit" in f"{walk.reason}":
             return dataclasses.replace(tree, reason=f"{tree.reason}; `--method walk` tries every vertex of D")
     else:
         walk = by_walk(budget.share(_WALK_SHARE))

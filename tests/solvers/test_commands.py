@@ -28,7 +28,7 @@ def with_plugins(tmp_path):
     (folder / "entry_points.txt").write_text(
         "[rcbench.solvers]\nnoisy = noisy:SOLVER\nlost = nowhere:SOLVER\n"
     )
-    return {"env": os.environ | {"PYTHONPATH": str(tmp_path)}}
+    return {"env": os.environ | {"PYTHONPATH": str(tmp_path)}, "cwd": tmp_path}
 
 
 def test_solve_prints_a_line_for_each_input_and_goes_on_past_a_bad_one(tmp_path):

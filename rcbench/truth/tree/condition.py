@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 from flint import fmpq
 
@@ -63,7 +64,7 @@ class _Directions:
         """A direction v with rows v <= 0, g(v) >= 0 and plane.v > 0, scaled so that plane.v = 1."""
         problem = self.problem
         A_ub, A_eq = [*problem.A_ub, *rows], [*problem.A_eq, plane or self.plane]
-        region = {
+        region: dict[str, Any] = {
             "A_ub": A_ub,
             "b_ub": [0] * len(A_ub),
             "A_eq": A_eq,
