@@ -117,7 +117,11 @@ def _bounds_text(truth: "Truth") -> str:
         return ""
     ends = zip(("at least", "at most"), truth.enclosure)
     known = " and ".join(f"{words} {float(end):.10g}" for words, end in ends if end is not None)
-    return f". The optimum{' ' if truth.witness else ', if there is a feasible point, '}is {known}"
+    if not truth.witness:
+        return f". The optimum, if there is a feasible point, is {known}"
+    if None in truth.enclosure and truth.condition != "bounded":
+        return f". The optimum, unless the problem is unbounded, is {known}"
+    return f". The optimum is {known}"
 
 
 def print_truths(

@@ -70,6 +70,13 @@ def test_anothers_file_in_the_certificates_place_is_kept(tmp_path):
     assert (tmp_path / "k.proof.json.gz").read_text() == "mine"
 
 
+def test_a_feasible_point_alone_is_not_said_to_show_an_optimum(tmp_path):
+    rcbench.save(rcbench.Problem(f=rcbench.Quadratic([[-2]]), bounds=(1, None)), tmp_path / "ray.json")
+    done = rcbench_command("certify", tmp_path / "ray.json", "--method", "tree")
+    assert done.returncode == 1
+    assert "The optimum, unless the problem is unbounded, is at most" in done.stderr
+
+
 def test_bounds_at_a_limit_are_saved_and_catch_a_false_bound(tmp_path):
     native.compiled_simplex()
     rcbench.save(hard(), tmp_path / "hard.json")
