@@ -12,13 +12,12 @@ if __name__ == "__main__":
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
 
 import argparse
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 
 import rcbench
+from benchmarks.process import whole_process
 from rcbench.formats.files import find_instances, split_name
 from rcbench.formats.own import proof
 from rcbench.formats.text import read_text
@@ -28,14 +27,6 @@ from rcbench.report.statistics import shifted_geometric_mean
 from rcbench.truth.tree.search.native import compiled_simplex
 
 SHIFT = 1.0
-
-
-def command(*arguments: object) -> tuple[float, float, bool]:
-    """The seconds and peak megabytes of one rcbench process, and whether all went well."""
-    words, start = [sys.executable, "-m", "rcbench", *map(str, arguments)], time.perf_counter()
-    process = subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    return time.perf_counter() - start, usage.ru_maxrss / 1024, status == 0
 
 
 def by_scip(problem: rcbench.Problem, truth: rcbench.Truth, limit: float) -> float:
@@ -53,6 +44,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("paths", nargs="+", type=Path)
     parser.add_argument("--time-limit", type=float, default=30, help="for SCIP; 0 leaves it out")
+    parser.add_argument("--method", default="tree", help="or auto")
     options = parser.parse_args()
     compiled_simplex()
     print(
@@ -64,10 +56,16 @@ def main() -> None:
         if path.name == "expected.json":
             continue
         with tempfile.TemporaryDirectory() as folder:
-            seconds, megabytes, is_proved = command("certify", path, "--method", "tree", "--out", folder)
-            checked, _, is_verified = command("verify", folder, "--jobs", 1)
-            (certificate,), (stored,) = (Path(folder).glob(f"*.{end}.json*") for end in ("proof", "truth"))
-            rules, size = len(list(proof.read(read_text(certificate)).tree)), certificate.stat().st_size
+            seconds, megabytes, is_proved = whole_process(
+                "certify", path, "--method", options.method, "--out", folder
+            )
+            checked, _, is_verified = whole_process("verify", folder, "--jobs", 1)
+            (stored,), rules, size = Path(folder).glob("*.truth.json"), 0, 0
+            for certificate in Path(folder).glob("*.proof.json.gz"):
+                rules, size = (
+                    sum(1 for _ in proof.read(read_text(certificate)).tree),
+                    certificate.stat().st_size,
+                )
             truth = rcbench.load_truth(stored)
         ours.append(seconds if is_proved and is_verified else max(seconds, options.time_limit))
         theirs.append(options.time_limit and by_scip(rcbench.load(path), truth, options.time_limit))

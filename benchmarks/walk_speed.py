@@ -26,6 +26,7 @@ import cdd
 import numpy as np
 
 import rcbench
+from benchmarks.process import whole_process
 from rcbench.cli.common import print_table
 from rcbench.formats.models.export import export_text
 
@@ -85,14 +86,13 @@ def _cddlib(problem: rcbench.Problem, vertices: int | None) -> float:
 
 
 def _command(path: Path) -> tuple[float, float]:
-    """Seconds and peak megabytes. The process reports its own peak, since a child inherits `ru_maxrss`."""
+    """Seconds and peak megabytes."""
     peaks = []
-    report = "import atexit; atexit.register(lambda: print(open('/proc/self/status').read()))"
-    command = [sys.executable, "-c", f"{report}; import rcbench.cli; rcbench.cli.main()", "verify", str(path)]
 
     def verify() -> None:
-        status = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-        peaks.append(int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) / 1024)
+        _, megabytes, is_verified = whole_process("verify", path)
+        _expect(is_verified, True, "verify")
+        peaks.append(megabytes)
 
     return _best(verify), max(peaks)
 
