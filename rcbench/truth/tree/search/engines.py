@@ -107,7 +107,12 @@ class _Highs:
         self.status, self.work = highspy.HighsModelStatus, work
         self.error = highspy.HighsStatus.kError
         self.rows, self.size = len(M), sum(M.shape) + 2
-        options = {"output_flag": False, "presolve": "off", "threads": 1, "simplex_strategy": 0}
+        options: dict[str, Any] = {
+            "output_flag": False,
+            "presolve": "off",
+            "threads": 1,
+            "simplex_strategy": 0,
+        }
         options |= {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
         options |= {"small_matrix_value": 1e-12, "simplex_iteration_limit": 2000 + 50 * self.size}
         for name, value in options.items():
