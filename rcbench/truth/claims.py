@@ -16,6 +16,7 @@ from rcbench.model.rows import labelled_values
 from rcbench.model.truth import WIDEST, Truth, TruthStatus
 from rcbench.truth.candidates import order_of, span
 from rcbench.truth.statement import is_feasible
+from rcbench.truth.unbounded import Descent, is_descent
 
 _COUNTS = ("vertices", "edges", "better_vertices")
 
@@ -50,6 +51,9 @@ def unproved(problem: Problem, stored: Truth, proved: Truth) -> dict[str, str]:
             # What describes the proof's point need not describe this one.
             for name in ("x", "tight_rows") if value is not None else ():
                 wrong.setdefault(name, "it is not that of the stored witness, or that is not optimal")
+    is_unbounded = stored.status == proved.status == TruthStatus.UNBOUNDED
+    if is_unbounded and is_descent(problem, Descent(stored.witness or (), stored.ray or ())):
+        granted |= {"witness", "ray"}
     return {name: cause for name, cause in wrong.items() if name not in granted}
 
 

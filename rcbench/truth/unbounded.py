@@ -6,11 +6,14 @@ from typing import NamedTuple
 from flint import fmpq
 
 from rcbench.model.kinds.base import Function
-from rcbench.model.rational import ONE, ZERO, Vector, primitive, step
+from rcbench.model.problem import Problem
+from rcbench.model.rational import ONE, ZERO, Vector, dot, primitive, step
 from rcbench.model.real import Surd, compare, sign
+from rcbench.model.rows import labelled_values
 from rcbench.truth.budget import Budget
 from rcbench.truth.cones import entry
 from rcbench.truth.graph import Graph, Ray
+from rcbench.truth.polyhedron import contains
 
 
 class Descent(NamedTuple):
@@ -18,6 +21,27 @@ class Descent(NamedTuple):
 
     point: Vector
     ray: Vector
+
+
+def is_descent(problem: Problem, descent: Descent) -> bool:
+    """The exact test of a point and a ray, wherever they came from."""
+    (x, v), g = descent, problem.g
+    if (
+        not len(x) == len(v) == problem.n
+        or not contains(problem, x)
+        or (g is not None and sign(g.exact(x)) < 0)
+    ):
+        return False
+    ahead = zip(labelled_values(problem, x), labelled_values(problem, step(x, ONE, v)))
+    if any(there > here for (_, here, _), (_, there, _) in ahead) or any(dot(a, v) for a in problem.A_eq):
+        return False
+    if problem.minimisation().f.negated().growth(v) <= 0:
+        return False
+    if g is None or (growth := g.growth(v)) == 0:
+        # With no growth a convex function never rises, so its limit is its lowest value.
+        return g is None or g.limit_sign(x, v) >= 0
+    behind = step(x, -ONE, v)
+    return growth > 0 and contains(problem, behind) and compare(g.exact(behind), g.exact(x)) <= 0
 
 
 def ends_feasible(ray: Ray, g: Function | None) -> bool:
@@ -34,12 +58,12 @@ def find_descent(graph: Graph, f: Function, g: Function | None, budget: Budget) 
     falling = [ray for ray in rays if minus_f.growth(ray.direction) > 0]
     for ray in falling:
         if ends_feasible(ray, g):
-            return _past_the_hole(ray.start.point, ray.direction, g, budget)
+            return past_the_hole(ray.start.point, ray.direction, g, budget)
     if g is None or not falling:
         return None
     growing = [v for v in dict.fromkeys(ray.direction for ray in rays) if g.growth(v) > 0]
     for direction in _between(list(dict.fromkeys(r.direction for r in falling)), growing, minus_f, g, budget):
-        return _past_the_hole(rays[0].start.point, direction, g, budget)
+        return past_the_hole(rays[0].start.point, direction, g, budget)
     return None
 
 
@@ -74,7 +98,7 @@ def _rational_before(end: Surd, start: fmpq | Surd) -> fmpq:
     return low
 
 
-def _past_the_hole(x: Vector, v: Vector, g: Function | None, budget: Budget) -> Descent:
+def past_the_hole(x: Vector, v: Vector, g: Function | None, budget: Budget) -> Descent:
     """Move along the ray until g is nonnegative and rising. Being convex, it then stays so."""
     if g is None or g.growth(v) == 0:
         return Descent(x, v)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from flint import fmpq
@@ -25,12 +25,11 @@ _MAX_CUTS = 40
 def condition_of(problem: Problem, budget: Budget) -> Condition | None:
     """None where it is not proved, as for a D that contains a line."""
     try:
-        D = {key: getattr(problem, key) for key in ("A_ub", "b_ub", "A_eq", "b_eq", "bounds")}
-        if _point(Problem(f=Linear([0] * problem.n), **D), budget) is None:
+        if point_of_D(problem, budget) is None:
             return Condition.BOUNDED
         if (None, None) in problem.bounds and len(Polyhedron.of(problem).pointed_pieces()) > 1:
             return None
-        directions, g = _Directions(problem, budget), problem.g
+        directions, g = Directions(problem, budget), problem.g
         if (v := directions.find()) is None:
             return Condition.BOUNDED
         if g is None or (growth := g.growth(v)) == 0:
@@ -42,6 +41,11 @@ def condition_of(problem: Problem, budget: Budget) -> Condition | None:
         return None
 
 
+def point_of_D(problem: Problem, budget: Budget) -> Vector | None:
+    D = {key: getattr(problem, key) for key in ("A_ub", "b_ub", "A_eq", "b_eq", "bounds")}
+    return _point(Problem(f=Linear([0] * problem.n), **D), budget)
+
+
 def _point(problem: Problem, budget: Budget) -> Vector | None:
     """An exactly feasible point, or None where there is proved to be none."""
     fields, _ = search_and_check(problem, "", budget, Counter())
@@ -50,8 +54,8 @@ def _point(problem: Problem, budget: Budget) -> Vector | None:
     return fields.get("witness")
 
 
-class _Directions:
-    """The recession cone of a D with no line, cut by a plane that every ray of the cone crosses once."""
+class Directions:
+    """D's recession cone. Where D has no line, every ray of the cone crosses `plane` once."""
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self.problem, self.budget, self.n = problem, budget, problem.n
@@ -75,7 +79,7 @@ class _Directions:
 
     def meet(self, cone: Cone, g: Function) -> bool:
         """Whether g fails to grow in some direction. A round cone is approached by its tangent planes."""
-        rows = self._distinct(cone.rows)
+        rows = self.distinct(cone.rows)
         for _ in range(_MAX_CUTS):
             if (v := self.find(rows)) is None or g.growth(v) <= 0:
                 return v is not None
@@ -91,7 +95,7 @@ class _Directions:
 
     def leave(self, cone: Cone, g: Function) -> bool:
         """Whether g fails to fall in some direction."""
-        rows = self._distinct(cone.rows)
+        rows = self.distinct(cone.rows)
         if cone.slope is not None:
             walls, c = rows, negative(cone.slope)
             rate: Function = (
@@ -101,10 +105,10 @@ class _Directions:
             walls, rate = [], MaxAffine(cone.rows)
         else:
             # The last row is g's linear part. Past any other, g grows faster than linearly.
-            walls, rate = self._distinct(cone.rows[:-1]), Linear(cone.rows[-1])
+            walls, rate = self.distinct(cone.rows[:-1]), Linear(cone.rows[-1])
         return self.find(g=rate) is not None or any(self.find(plane=wall) is not None for wall in walls)
 
-    def _distinct(self, rows: Sequence[Vector]) -> list[Vector]:
+    def distinct(self, rows: Iterable[Vector]) -> list[Vector]:
         """The rows, each once, without their entries for variables that no direction moves."""
         moves = [None in pair for pair in self.problem.bounds]
         kept = (tuple(a if free else ZERO for a, free in zip(row, moves)) for row in rows)

@@ -9,7 +9,7 @@ from typing import Any
 from rcbench.formats.own.instance import sha256
 from rcbench.formats.own.proof import Proof, write
 from rcbench.model.errors import Undecided
-from rcbench.model.problem import Problem
+from rcbench.model.problem import Problem, Sense
 from rcbench.model.truth import Truth, TruthStatus
 from rcbench.truth.budget import Budget, LimitReached
 from rcbench.truth.tree.checker.separable import BadProof
@@ -35,8 +35,21 @@ def prove_by_tree(
     fields, proof = search_and_check(
         problem, checksum, budget, Counter() if work is None else work, strict=strict
     )
+    if fields["status"] == TruthStatus.UNDECIDED and not strict and _lacks_floor(problem, fields):
+        from rcbench.truth.tree.descent import seek_descent
+
+        if descent := seek_descent(problem, fields.get("witness"), budget):
+            fields, proof = (
+                {"status": TruthStatus.UNBOUNDED, "witness": descent.point, "ray": descent.ray},
+                None,
+            )
     kept = write(proof) if keep_proof and proof is not None else None
     return _with_condition(problem, Truth(name=problem.name, sha256=checksum, proof=kept, **fields), budget)
+
+
+def _lacks_floor(problem: Problem, fields: dict[str, Any]) -> bool:
+    ends = fields.get("enclosure") or (None, None)
+    return fields.get("condition") is None and ends[problem.sense == Sense.MAX] is None
 
 
 def prove_by_certificate(problem: Problem, proof: Proof, budget: Budget, *, with_condition: bool) -> Truth:

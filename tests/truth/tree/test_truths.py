@@ -15,6 +15,7 @@ from rcbench.truth.budget import Budget
 from rcbench.truth.tree.prove import prove_by_tree
 from rcbench.truth.tree.search import engines, native
 from rcbench.truth.tree.search.engines import Answer
+from rcbench.truth.verify import faults
 from tests.support import HARD, SMOKE
 from tests.truth.tree.problems import best_subset, hard, knapsack, outside_a_ball
 
@@ -99,6 +100,30 @@ def test_an_irrational_optimum_on_a_whole_face_is_enclosed():
 def test_the_condition_is_proved_on_an_unbounded_region(g, condition):
     truth = certify(Problem(f=Linear(range(1, 26)), g=g), method="tree")
     assert (truth.status, truth.condition) == ("optimal", condition)
+
+
+@pytest.mark.parametrize("g", [None, Norm([[1] * 30], k=-5), Linear([0] * 28 + [-1, 2], -3)])
+def test_a_large_unbounded_problem_gets_a_ray(g):
+    problem = Problem(f=Linear([1] * 28 + [-3, 1]), g=g, A_ub=[[1] * 28 + [1, -1]], b_ub=[9])
+    truth = certify(problem, method="tree")
+    far = np.array(truth.witness) + 10**6 * np.array(truth.ray)
+    assert (truth.status, far.min() >= 0, far[:29].sum() - far[29] <= 9) == ("unbounded", True, True)
+    assert problem.f.exact(far) < -(10**5) and (g is None or g.exact(far) >= 0)
+
+
+def test_verify_takes_another_ray_only_if_it_is_one():
+    problem = Problem(f=Linear([-1, 1]), g=Quadratic([[2, 0], [0, 0]], [-10, 0], 16), A_ub=[[0, 1]], b_ub=[1])
+    truth = certify(problem, method="tree")
+
+    def wrong(witness, ray):
+        stored = dataclasses.replace(truth, witness=tuple(map(fmpq, witness)), ray=tuple(map(fmpq, ray)))
+        return bool(faults(problem, stored, Budget()))
+
+    # g is negative for x between 2 and 8.
+    assert not wrong([11, 1], [2, 0])
+    assert all(
+        wrong(*pair) for pair in [([1, 0], [1, 0]), ([9, 0], [2, 1]), ([9, 0], [0, 0]), ([7, 0], [1, 0])]
+    )
 
 
 def test_a_maximum_at_a_limit_has_its_bounds_the_right_way_round():
