@@ -1,5 +1,6 @@
 """The command line. A command's module imports the heavy parts only when it runs."""
 
+import gc
 import importlib
 import io
 import os
@@ -67,6 +68,8 @@ def main() -> None:
     # The matrices here are small, and --jobs counts cores: one BLAS thread is both quicker and fair.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    # Imports and exact numbers make many objects and few cycles, so frequent collection only costs time.
+    gc.set_threshold(50_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     run_guarded(lambda: app(prog_name="rcbench"))

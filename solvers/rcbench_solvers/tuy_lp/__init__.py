@@ -24,7 +24,7 @@ def _prepare() -> None:
 
     from rcbench_solvers.common.compiled import announcing
 
-    with announcing("tuy-lp", "10 to 20 seconds"):
+    with announcing("tuy-lp", "up to half a minute"):
         _solve(Problem(f=Linear([1, 2]), g=Quadratic([[2, 1], [1, 2]], k=-2), bounds=(0, 3)), Limits())
 
 
