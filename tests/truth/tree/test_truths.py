@@ -1,6 +1,7 @@
 """What the tree proves. `python -m benchmarks.tree_sweep` runs the first test on thousands of problems."""
 
 import dataclasses
+import itertools
 import json
 from collections import Counter
 
@@ -57,6 +58,19 @@ def test_the_delicate_cases_are_exact(name):
 
 
 def test_a_knapsack_equals_the_best_subset(engine):
+    problem = knapsack(15)
+    assert certify(problem, method="tree").exact == str(int(best_subset(problem)))
+
+
+def test_an_lp_that_is_wrongly_called_infeasible_is_solved_again(monkeypatch):
+    """The secants of a 0-1 programme leave many an LP feasible by nothing at all."""
+    honest, calls = engines.Engine.solve, itertools.count()
+
+    def fussy(self, forms, bounds, cost, **options):
+        answer = honest(self, forms, bounds, cost, **options)
+        return Answer(None, 0 * answer.duals) if cost[-2] and next(calls) % 2 == 0 else answer
+
+    monkeypatch.setattr(engines.Engine, "solve", fussy)
     problem = knapsack(15)
     assert certify(problem, method="tree").exact == str(int(best_subset(problem)))
 

@@ -10,8 +10,11 @@ import numpy as np
 
 from rcbench.model.rational import Floats
 from rcbench.truth.tree.search.engines import Answer, Engine
-from rcbench.truth.tree.search.model import Integers, Model
+from rcbench.truth.tree.search.model import OUTWARD, Integers, Model
 from rcbench.truth.tree.search.step import Step, Trial
+
+#: An LP that is infeasible by too little to prove is solved again with its forms' ranges wider by these.
+_SLACKS = (0.0, 1e-9, 1e-7)
 
 
 class Relaxation:
@@ -74,7 +77,11 @@ class Relaxation:
         """A lower bound on the cost, or only a test of feasibility where f has no secant."""
         self.cost[:] = 0.0
         self.cost[-2] = -1.0 if self.knows(0) else 0.0
-        return self.tried(self._solve(cutoff), cutoff)
+        for slack in _SLACKS:
+            trial = self.tried(self._solve(cutoff, slack=slack), cutoff)
+            if trial is None or trial.point is not None or trial.closes(cutoff):
+                break
+        return trial
 
     def highest(self, function: int, cutoff: float) -> Trial | None:
         """Multipliers that bound one function from above."""
@@ -106,14 +113,17 @@ class Relaxation:
         answer = None if self.is_open else self.engine.read_off(self.forms, self.bounds, self.cost)
         return answer and self.trial(answer.duals)
 
-    def _solve(self, cutoff: float, aim: Hashable = None) -> Answer | None:
+    def _solve(self, cutoff: float, aim: Hashable = None, slack: float = 0.0) -> Answer | None:
         for function, offset in enumerate((cutoff, 0.0)):
             norm = self.norms[function]
             least = -(self.levels[function] + offset) / norm if norm else -math.inf
             # Past the span any bound is infeasible or idle, and a finite one suits the dense method.
             self.bounds[0, function - 2] = min(max(least, -self.span), self.span)
             self.bounds[1, function - 2] = 2 * self.span
-        return self.engine.solve(self.forms, self.bounds, self.cost, finite=self.is_finite, aim=aim)
+        bounds = self.bounds
+        if slack:
+            bounds = bounds + OUTWARD * slack * (np.arange(bounds.shape[1]) >= self.model.n)
+        return self.engine.solve(self.forms, bounds, self.cost, finite=self.is_finite, aim=aim)
 
     def tried(self, answer: Answer | None, cutoff: float) -> Trial | None:
         """The trial of the last LP's multipliers."""
