@@ -71,8 +71,9 @@ def test_anothers_file_in_the_certificates_place_is_kept(tmp_path):
 
 
 def test_a_feasible_point_alone_is_not_said_to_show_an_optimum(tmp_path):
-    rcbench.save(rcbench.Problem(f=rcbench.Quadratic([[-2]]), bounds=(1, None)), tmp_path / "ray.json")
-    done = rcbench_command("certify", tmp_path / "ray.json", "--method", "tree")
+    f = rcbench.Norm([[1, -1], [1, 2]], c=[-2, -3]).negated()  # The tree finds no floor for this.
+    rcbench.save(rcbench.Problem(f=f, bounds=(1, None)), tmp_path / "open.json")
+    done = rcbench_command("certify", tmp_path / "open.json", "--method", "tree")
     assert done.returncode == 1
     assert "The optimum, unless the problem is unbounded, is at most" in done.stderr
 
