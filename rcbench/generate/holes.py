@@ -51,7 +51,7 @@ class Ground:
 
     @cached_property
     def directions(self) -> list[Vector]:
-        return sorted({ray.direction for ray in self.graph.rays.values()}) if self.region.open else []
+        return self.graph.directions() if self.region.open else []
 
     @cached_property
     def centre(self) -> Vector:

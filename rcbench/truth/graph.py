@@ -53,5 +53,10 @@ class Graph:
     exact_steps: int = 0
     float_steps: int = 0
 
+    def directions(self) -> list[Vector]:
+        """Those of the unbounded edges, each once and in order."""
+        # Hashing a vector is slow, and edges often share one.
+        return sorted(set({id(ray.direction): ray.direction for ray in self.rays.values()}.values()))
+
     def add_edge(self, u: int, w: int) -> None:
         self.edges.add((u, w) if u < w else (w, u))

@@ -54,12 +54,14 @@ def find_descent(graph: Graph, f: Function, g: Function | None, budget: Budget) 
     if not graph.rays:
         return None
     minus_f = f.negated()
+    if not any(minus_f.growth(v) > 0 for v in graph.directions()):
+        return None
     rays = sorted(graph.rays.values(), key=lambda ray: (ray.direction, ray.start.point))
     falling = [ray for ray in rays if minus_f.growth(ray.direction) > 0]
     for ray in falling:
         if ends_feasible(ray, g):
             return past_the_hole(ray.start.point, ray.direction, g, budget)
-    if g is None or not falling:
+    if g is None:
         return None
     growing = [v for v in dict.fromkeys(ray.direction for ray in rays) if g.growth(v) > 0]
     for direction in _between(list(dict.fromkeys(r.direction for r in falling)), growing, minus_f, g, budget):

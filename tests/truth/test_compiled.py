@@ -15,6 +15,7 @@ from rcbench.truth.polyhedron import Polyhedron
 from rcbench.truth.walk.compiled import frame, kernel
 from rcbench.truth.walk.compiled.search import Search
 from rcbench.truth.walk.dictionary import first_dictionary
+from rcbench.truth.walk.plain import plain_walk
 from tests.support import HARD
 from tests.truth import shapes
 
@@ -62,6 +63,23 @@ def test_the_exact_step_takes_over_where_doubles_cannot_tell():
     assert graph.vertex_count == 2**6 + 5
     assert graph.exact_steps >= 6
     assert graph.float_steps > 40
+
+
+def test_the_search_finds_the_plain_walks_unbounded_edges():
+    """Sparse covering rows give many unbounded edges with few directions, and small numbers give ties."""
+    rays = 0
+    for seed in range(40):
+        draw = np.random.default_rng(seed)
+        A = draw.integers(-1, 2 + seed % 8, (6, 7)) * (draw.random((6, 7)) < 0.5)
+        problem = rcbench.Problem(f=Linear([1] * 7), A_ub=-A, b_ub=draw.integers(0, 2, 6) - A.sum(axis=1))
+        found, walked = (
+            finished(problem),
+            plain_walk(first_dictionary(Polyhedron.of(problem), Budget()), Budget()),
+        )
+        assert (found.vertex_count, found.edge_count) == (walked.vertex_count, walked.edge_count)
+        assert found.rays == walked.rays
+        rays += len(walked.rays)
+    assert rays > 1000
 
 
 def test_a_search_deeper_than_its_stack_loses_nothing(monkeypatch):

@@ -91,10 +91,7 @@ def _walked(
 
 def _shape(problem: Problem, graphs: Sequence[Graph], budget: Budget) -> dict[str, Any]:
     """The counts and the condition. A D with a line has several pieces, and no vertex of its own."""
-    conditions = {
-        classify(sorted({ray.direction for ray in graph.rays.values()}), problem.g, budget)
-        for graph in graphs
-    }
+    conditions = {classify(graph.directions(), problem.g, budget) for graph in graphs}
     facts: dict[str, Any] = {"condition": conditions.pop() if len(conditions) == 1 else Condition.NEITHER}
     if len(graphs) == 1 or not graphs[0].vertex_count:
         facts |= {"vertices": graphs[0].vertex_count, "edges": graphs[0].edge_count}
@@ -131,7 +128,7 @@ def _if_complete(name: str, listed: Graph | None, walked: Graph) -> Graph | None
     unknown = walked.ranking is None and not listed.vertices.keys() <= walked.vertices.keys()
     if unknown or listed.vertex_count > walked.vertex_count:
         raise RoutesDisagree(f"{name}: cddlib found a vertex that the walk missed; please report it")
-    directions = [{ray.direction for ray in graph.rays.values()} for graph in (listed, walked)]
+    directions = [set(graph.directions()) for graph in (listed, walked)]
     if listed.vertex_count < walked.vertex_count or directions[0] < directions[1]:
         found = f"{listed.vertex_count} of {walked.vertex_count} vertices"
         found += f" and {len(directions[0])} of {len(directions[1])} directions" if walked.rays else ""

@@ -5,18 +5,20 @@ pivots, so it meets each basis once and needs no record of where it has been.
 """
 
 from collections.abc import Iterator
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
+from flint import fmpz
 from numpy.typing import NDArray
 
 from rcbench.model.kinds.base import ROUNDING, UNDERFLOW
 from rcbench.model.rational import Floats, Vector, float_matrix
 from rcbench.truth.budget import Budget
-from rcbench.truth.graph import Graph, Ray, mask
+from rcbench.truth.graph import Graph, Ray, Vertex, mask
 from rcbench.truth.walk.compiled import kernel
 from rcbench.truth.walk.compiled.frame import Frame
-from rcbench.truth.walk.dictionary import Dictionary
+from rcbench.truth.walk.dictionary import Column, Dictionary
 
 Bases = NDArray[np.unsignedinteger]
 BATCH = 4096
@@ -38,6 +40,7 @@ class Search:
         self.dimension = len(root.basis)
         self._last = root
         self._degenerate: set[int] = set()
+        self._directions: dict[bytes, Vector] = {}
         self._edge_ends = 0
 
     def exact(self, basis: Bases) -> Dictionary:
@@ -68,18 +71,28 @@ class Search:
         graph.edge_count = self._edge_ends // 2
 
     def _exact_steps(self, doubtful: Bases, roots: list[tuple[int, ...]]) -> Iterator[Batch]:
-        """Settle these bases and their degenerate descendants. Their other children are added to `roots`."""
+        """Settle these bases, and the descendants that would be in doubt too. The others join `roots`."""
         points, bases = [], []
         for basis in doubtful:
             stack = [self.exact(basis)]
             while stack:
                 current = stack.pop()
                 self.budget.check(self.graph.vertex_count)
-                if self._record(current):
-                    points.append(current.vertex().point)
+                self.graph.exact_steps += 1
+                costs, is_simple = self.frame.reduced_costs(current), len(current.tight) == self.dimension
+                # A falling edge is bounded, and leads to no child.
+                rising = {
+                    j: current.blocking_rows(c) for j, c in enumerate(current.columns) if j and costs[j] >= 0
+                }
+                open_edges = [j for j, rows in rising.items() if not rows]
+                if vertex := self._record(current, open_edges) if is_simple else self._record_once(current):
+                    points.append(vertex.point)
                     bases.append(current.basis)
-                for child in self._children(current):
-                    if len(child.tight) > self.dimension:
+                for j, row in _children(current, costs, rising):
+                    keeps_a_ray = any(not current.columns[k][row] for k in open_edges)
+                    if is_simple and len(rising[j]) == 1 and not keeps_a_ray:
+                        roots.append((*current.basis[: j - 1], row, *current.basis[j:]))
+                    elif len((child := current.pivot(j, row)).tight) > self.dimension or keeps_a_ray:
                         stack.append(child)
                     else:
                         roots.append(child.basis)
@@ -89,32 +102,52 @@ class Search:
         if points:
             yield _rounded(points, bases)
 
-    def _record(self, current: Dictionary) -> bool:
-        """Count this basis's vertex and its edges, unless another basis has already. True where it is new."""
-        graph, here = self.graph, mask(current.tight)
-        graph.exact_steps += 1
-        if here in self._degenerate:
-            return False
-        if len(current.tight) > self.dimension:
-            self._degenerate.add(here)
+    def _record(self, current: Dictionary, open_edges: list[int]) -> Vertex:
+        """Count a simple vertex and its edges, of which those in these columns are unbounded."""
+        vertex = current.vertex()
+        for j in open_edges:
+            self._add_ray(current, vertex, current.columns[j], vertex.tight ^ 1 << current.basis[j - 1])
+        self._edge_ends += self.dimension - len(open_edges)
+        self.graph.vertex_count += 1
+        return vertex
+
+    def _record_once(self, current: Dictionary) -> Vertex | None:
+        """The same for a degenerate vertex. None where another of its bases has counted it."""
+        if (here := mask(current.tight)) in self._degenerate:
+            return None
+        self._degenerate.add(here)
+        vertex = current.vertex()
         for column, tight, blocking in current.edges(self.budget):
             if blocking:
                 self._edge_ends += 1
             else:
-                start = graph.vertices.setdefault(here, current.vertex())
-                graph.rays[tight] = Ray(start, current.direction(column), tight)
-        graph.vertex_count += 1
-        return True
+                self._add_ray(current, vertex, column, tight)
+        self.graph.vertex_count += 1
+        return vertex
 
-    def _children(self, current: Dictionary) -> Iterator[Dictionary]:
-        """The neighbours whose least falling row is the one that has just become tight."""
-        costs, columns = self.frame.reduced_costs(current), current.columns
-        for j in range(1, len(columns)):
-            if costs[j] > 0 and (rows := current.blocking_rows(columns[j])):
-                row = current.first_blocking(j, rows)
-                earlier = (k for k, label in enumerate(current.basis, 1) if label < row and k != j)
-                if all(costs[j] * columns[k][row] >= costs[k] * columns[j][row] for k in earlier):
-                    yield current.pivot(j, row)
+    def _add_ray(self, current: Dictionary, start: Vertex, column: Column, tight: int) -> None:
+        # An extreme direction is fixed by the rows that it leaves, and many edges share it.
+        left = bytes(map(bool, column[: len(current.order)]))
+        if left not in self._directions:
+            self._directions[left] = current.direction(column)
+        self.graph.vertices[start.tight] = start
+        self.graph.rays[tight] = Ray(start, self._directions[left], tight)
+
+
+def _children(
+    current: Dictionary, costs: list[fmpz], rising: dict[int, list[int]]
+) -> Iterator[tuple[int, int]]:
+    """The pivots to neighbours whose least falling row is the one that has just become tight."""
+    columns, places = current.columns, sorted(enumerate(current.basis, 1), key=itemgetter(1))
+    for j, rows in rising.items():
+        if costs[j] > 0 and rows:
+            row = current.first_blocking(j, rows)
+            cost, rate = costs[j], columns[j][row]
+            for k, label in places:
+                if label < row and cost * columns[k][row] < costs[k] * rate:
+                    break
+            else:
+                yield j, row
 
 
 def _rounded(points: list[Vector], bases: list[tuple[int, ...]]) -> Batch:
