@@ -31,6 +31,12 @@ def assignment(k):
     return Problem(f=Linear([0] * k * k), A_eq=A, b_eq=[1] * 2 * k)
 
 
+def transport(supplies, demands):
+    a, b = len(supplies), len(demands)
+    A = np.vstack([np.kron(np.eye(a), np.ones(b)), np.kron(np.ones(a), np.eye(b))])
+    return Problem(f=Linear([0] * a * b), A_eq=A, b_eq=supplies + demands)
+
+
 def graph_of(problem):
     return Survey(Polyhedron.of(problem), Budget()).graph(problem.f, None)
 
@@ -70,6 +76,9 @@ def test_a_cross_polytope_is_walked_with_its_rows_in_any_order():
         (Problem(f=Linear([1] * 1000), bounds=(0, 1)), True),
         (assignment(6), False),
         (assignment(9), True),
+        # Under 5 million vertices, but whole supplies make a tenth of the bases degenerate.
+        (transport([31, 35, 26, 33, 29], [21, 22, 31, 38, 6, 10, 26]), True),
+        (transport([41, 45, 36, 32], [21, 22, 31, 38, 6, 10, 26]), False),
     ],
 )
 def test_only_a_plainly_large_d_is_called_so(problem, expected):

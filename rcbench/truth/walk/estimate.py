@@ -27,9 +27,12 @@ from rcbench.truth.walk.tangent import TangentCone
 # Costs are in microseconds of a fast machine. At this one the default limits of vertices and time agree.
 _SIMPLE = 24
 _TOO_MUCH = 2 * _SIMPLE * MAX_VERTICES  # The factor allows for an estimate that is too high.
-# An estimate between these is made again, from other vertices.
+# For each entry of a dictionary that takes the exact step. Release 0.1.0 took about 0.9, and what it proved
+# must keep its counts. So the walk is given up a little past that release's time limit, not at twice it.
+_EXACT = fmpq(7, 4)
+# An estimate between these is made again, from other vertices, and more often where it is near the limit.
 _DOUBTFUL, _PLENTY = _TOO_MUCH // 30, _TOO_MUCH * 8
-_TRIES = 3
+_TRIES, _TRIES_NEAR_LIMIT = 3, 9
 _SURELY_FEW = 100_000  # Vertices, by McMullen's bound.
 _FIRST_STEPS, _STEPS = 80, 12  # The swarm takes these at the start, and on each new face.
 _MAX_PAIRS = 4_000_000  # Of rays, compared in costing one degenerate vertex.
@@ -52,7 +55,11 @@ def walk_cost(piece: Polyhedron, budget: Budget) -> int:
     while len(costs) < _TRIES and _DOUBTFUL < max(costs) <= _PLENTY:
         costs.append(_one_estimate(rows, len(costs), budget))
     # A swarm can be caught in a corner of D, so one that finds plenty outweighs the others.
-    return max(costs) if max(costs) > _PLENTY else statistics.median_low(costs)
+    if max(costs) > _PLENTY:
+        return max(costs)
+    while len(costs) < _TRIES_NEAR_LIMIT and _TOO_MUCH // 3 < statistics.median_low(costs) < _TOO_MUCH * 3:
+        costs.append(_one_estimate(rows, len(costs), budget))
+    return statistics.median_low(costs)
 
 
 def _one_estimate(rows: _Rows, seed: int, budget: Budget) -> int:
@@ -61,10 +68,15 @@ def _one_estimate(rows: _Rows, seed: int, budget: Budget) -> int:
     with np.errstate(all="ignore"):
         swarm = Swarm(root, seed)
         _roam(swarm, _FIRST_STEPS, budget)
-        # The compiled walk takes the exact step at each vertex with an unbounded edge.
-        entries = root.table.nrows() * root.table.ncols()
-        simple = _SIMPLE + int((swarm.share_with_rays() * entries * fmpq(3, 2)).floor())
-        vertices = min(_confine(swarm, _PLENTY // simple, budget), rows.piece.most_vertices())
+        # Where most bases are simple the compiled walk runs. It takes the exact step at each of the others,
+        # and at each with an unbounded edge.
+        degenerate = swarm.is_degenerate()
+        is_compiled = 2 * int(degenerate.sum()) < swarm.size
+        exact = int((swarm.has_ray() | (degenerate & is_compiled)).sum())
+        simple = _SIMPLE + int(
+            (_EXACT * exact * root.table.nrows() * root.table.ncols() / swarm.size).floor()
+        )
+        vertices = min(_confine(swarm, _PLENTY // simple, is_compiled, budget), rows.piece.most_vertices())
     # Doubles have followed D if this walker's last vertex is one in exact arithmetic.
     last, tight = rows.dictionary(swarm.basis[0].tolist()), np.flatnonzero(swarm.tight()[0]).tolist()
     if last is None or min(last.columns[0][: rows.m]) < 0 or last.tight != tight:
@@ -80,10 +92,15 @@ def _roam(swarm: Swarm, steps: int, budget: Budget) -> None:
         swarm.step()
 
 
-def _confine(swarm: Swarm, enough: int, budget: Budget) -> int:
-    """The estimate of the number of vertices. It stops rising once it is past `enough`."""
+def _confine(swarm: Swarm, enough: int, by_bases: bool, budget: Budget) -> int:
+    """The estimate of the number of vertices. It stops rising once it is past `enough`.
+
+    Closing in on a simple vertex, which has one basis, estimates the number of bases instead.
+    """
     inverse_chance = fmpq(1)
     while inverse_chance <= enough:
+        if by_bases:
+            swarm.keep(np.argsort(swarm.is_degenerate(), kind="stable"))
         tight, staying = swarm.tight(), np.ones(swarm.size, dtype=bool)
         if not len(rows := np.flatnonzero(tight[0] & ~swarm.face)):
             break

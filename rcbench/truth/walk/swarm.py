@@ -58,9 +58,12 @@ class Swarm:
             sizes = np.where(entering[moving], np.abs(self.table[moving, k + 2]), -1.0)
             self._pivot(moving, k, sizes.argmax(axis=1))
 
-    def share_with_rays(self) -> fmpq:
-        """How many of the walkers stand at an unbounded edge."""
-        return fmpq(int(np.count_nonzero(self.table[:, 2:].min(axis=2).max(axis=1) >= 0)), self.size)
+    def has_ray(self) -> NDArray[np.bool_]:
+        """Which walkers stand at an unbounded edge."""
+        return np.asarray(self.table[:, 2:].min(axis=2).max(axis=1) >= 0)
+
+    def is_degenerate(self) -> NDArray[np.bool_]:
+        return np.asarray((self.table[:, 0] == 0).any(axis=1))
 
     def draw(self, count: int, below: int) -> NDArray[np.int64]:
         return (self.source.random_raw(count) % np.uint64(below)).astype(np.int64)
@@ -84,7 +87,7 @@ class Swarm:
             self._refresh()
         everyone, slacks, nudges = np.arange(self.size), self.table[:, 0], self.table[:, 1]
         # Only at a degenerate vertex can a row of the face leave the basis and stay tight.
-        may_leave = ~self.face[self.basis] | (slacks == 0).any(axis=1, keepdims=True)
+        may_leave = ~self.face[self.basis] | self.is_degenerate()[:, None]
         # A row that has long been tight is the likelier to be released, so that a walker keeps going.
         ages = self.steps - np.take_along_axis(self.since, self.basis, 1)
         luck = 1 + self.draw(self.basis.size, 2**10).reshape(self.basis.shape)
