@@ -85,6 +85,8 @@ def _extremes(problem: Problem, missing: list[tuple[int, int]]) -> _Caps | None:
 
 def _filled(given: tuple[fmpq | None, fmpq | None], low: fmpq, high: fmpq) -> tuple[fmpq, fmpq]:
     """The given bounds, and else the proved ones rounded outwards to short numbers that a double holds."""
+    if given[0] is not None and given[1] is not None:
+        return given[0], given[1]
     # Where the two cross D is empty, and any bounds hold.
     low, high = (min(low, high), high) if given[0] is None else (low, max(low, high))
     span = max((high - low) / 2**10, max(abs(low), abs(high)) / 2**48) or ONE

@@ -36,3 +36,7 @@ def test_an_unbounded_d_has_none_however_nearly_it_closes():
 def test_an_empty_d_gets_bounds_in_order():
     for low, high in box(A_ub=DIAMOND, b_ub=[-1] * 4, **FREE) + box(f=Linear([1]), A_ub=[[1]], b_ub=[-5]):
         assert low <= high
+
+
+def test_given_bounds_that_cross_still_leave_d_empty():
+    assert box(f=Linear([1, 1]), bounds=[(0, None), (1, 0)])[1] == (1, 0)
