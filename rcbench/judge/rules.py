@@ -9,6 +9,7 @@ from flint import fmpq
 
 from rcbench.judge.case import Case, relative
 from rcbench.judge.facts import Facts, facts_of
+from rcbench.judge.moves import ROUNDING
 from rcbench.judge.point import Grade, Point
 from rcbench.judge.ruler import Ruler
 from rcbench.judge.verdict import Judgement, Tier, Verdict
@@ -158,6 +159,8 @@ def _false_optimal(case: Case) -> Ruling | None:
     best = min(point.value, case.ruler.f.lowest(point.moves))
     if not case.above(best, high) or case.within_own_gap(best):
         return None
+    if to_float(best - high) <= ROUNDING * case.ruler.f.size(point.floats):
+        return None  # Where f's terms cancel, doubles cannot tell the two values apart.
     reason = f"the claim 'optimal' is false: {_known(case)}, and f at the point is {case.show(point.value)}"
     return Ruling(Verdict.WRONG, "false-optimal", reason)
 

@@ -333,6 +333,15 @@ def test_an_exponential_past_every_double_is_still_judged():
     assert [verdict(problem, -math.e, x=[a]) for a in (1, 1e308, -1e308)] == ["solved", "wrong", "wrong"]
 
 
+def test_a_gap_that_doubles_cannot_see_is_no_false_claim():
+    def middle_is(origin):
+        """Of -(x - origin)^2 multiplied out, for origin <= x <= origin + 20."""
+        problem = Problem(f=Quadratic([[-2]], [2 * origin], -(origin**2)), bounds=(origin, origin + 20))
+        return verdict(problem, -400, "optimal", x=[origin + 10])
+
+    assert (middle_is(10**4), middle_is(10**10)) == ("wrong", "unsolved")
+
+
 def test_a_constant_that_an_equality_hides_does_not_make_the_worst_point_solved():
     problem = Problem(f=Linear([10**7 + 1, 10**7]), A_eq=[[1, 1]], b_eq=[1])
     found = [verdict(problem, 10**7, "optimal", x=[a, 1 - a]) for a in (0, 1e-3, 0.5, 1)]
