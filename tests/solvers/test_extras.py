@@ -41,6 +41,19 @@ def test_maingo_survives_a_power_whose_base_is_negative_in_the_box():
     assert rcbench.solve(problem, "maingo").objective == pytest.approx(-(64000**-0.5), abs=1e-6)
 
 
+def test_maingo_keeps_the_larger_of_two_equal_rows():
+    pytest.importorskip("maingopy")
+    problem = Problem(f=Linear([1]), A_eq=[["1e-7"], [1]], b_eq=["3e-8", "0.3"])
+    assert rcbench.solve(problem, "maingo").objective == pytest.approx(0.3, abs=1e-5)
+
+
+def test_maingo_finds_crossed_bounds_beside_a_missing_one():
+    pytest.importorskip("maingopy")
+    assert (
+        rcbench.solve(Problem(f=Linear([1, 1]), bounds=[(0, None), (1, 0)]), "maingo").status == "infeasible"
+    )
+
+
 def test_an_unknown_option_is_named(solver):
     with pytest.raises(InputError, match="nonsense"):
         rcbench.solve(RING, f"{solver},nonsense=1")

@@ -60,8 +60,10 @@ class Model(maingopy.MAiNGOmodel):
 
 def _needed_equalities(problem: Problem) -> list[int]:
     """Those that the others do not imply. MAiNGO's local solvers find no point where one is repeated."""
-    rows = [(*a, b) for a, b in zip(problem.A_eq, problem.b_eq)]
-    return pivot_columns(*flint_matrix(rows, problem.n + 1).transpose().rref())
+    # Its tolerance is absolute, so of two rows that are multiples the larger must stay.
+    order = sorted(range(len(problem.A_eq)), key=lambda i: -max(map(abs, problem.A_eq[i])))
+    rows = [(*problem.A_eq[i], problem.b_eq[i]) for i in order]
+    return sorted(order[k] for k in pivot_columns(*flint_matrix(rows, problem.n + 1).transpose().rref()))
 
 
 def _floor(problem: Problem) -> float | None:
