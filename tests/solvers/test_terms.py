@@ -70,6 +70,14 @@ def test_scip_branches_on_the_few_axes_of_a_dense_q():
     assert rcbench.solve(Problem(f=Quadratic(Q), bounds=(-1, 2)), "scip").objective == pytest.approx(-3600)
 
 
+@pytest.mark.parametrize(
+    "g", [rcbench.Power([8.0**-32], [32], k=-1), rcbench.Terms([[1]], w=8.0**-32, phi="abs", p=32, k=-1)]
+)
+def test_scip_does_not_lose_a_high_power_with_a_tiny_weight(g):
+    pytest.importorskip("pyscipopt")
+    assert rcbench.solve(Problem(f=Linear([1]), g=g, bounds=(0, 9)), "scip").objective == pytest.approx(8)
+
+
 def test_scip_takes_its_own_parameters_as_options():
     pytest.importorskip("pyscipopt")
     problem = rcbench.generate(n=5, seed=2)[0]

@@ -104,13 +104,24 @@ class Formulation:
         return quicksum(x * self._affine(row) for x, row in zip(self.x, upper) if row.any())
 
     def _power(self, data: Any) -> Any:
-        terms = zip(self.x, data.w.tolist(), data.p.tolist())
-        return quicksum(w * (x**p if p else 1.0) for x, w, p in terms if w)
+        parts = []
+        for j, (w, p) in enumerate(zip(data.w.tolist(), data.p.tolist())):
+            if _is_faint(w, p):
+                parts.append(self._weighted(w, np.eye(1, len(self.x), j)[0], 0.0, "power", p))
+            elif w:
+                parts.append(w * (self.x[j] ** p if p else 1.0))
+        return quicksum(parts)
 
     def _terms(self, data: Any) -> Any:
         """Separable in a variable for each affine form, so that SCIP branches on those few alone."""
         terms = zip(data.A, data.b.tolist(), data.w.tolist(), data.phi, data.p.tolist())
-        return quicksum(w * self._term(a, b, phi, p) for a, b, w, phi, p in terms if w)
+        return quicksum(self._weighted(w, a, b, phi, p) for a, b, w, phi, p in terms if w)
+
+    def _weighted(self, w: float, a: Floats, b: float, phi: str, p: float) -> Any:
+        if phi in ("power", "abs") and _is_faint(w, p):
+            unit = abs(w) ** (1 / p)
+            w, a, b = w / abs(w), a * unit, b * unit
+        return w * self._term(a, b, phi, p)
 
     def _term(self, a: Floats, b: float, phi: str, p: float) -> Any:
         if phi == "power" and p in (0, 1):
@@ -177,6 +188,11 @@ class Formulation:
             radius = self.model.addVar(lb=0.0)
             self.model.addCons(radius + self._affine(scale * data.c, scale * data.k) >= 0)
         self.model.addCons(quicksum(squares) - radius * radius >= 0)
+
+
+def _is_faint(w: float, p: float) -> bool:
+    """Whether the weight of a high power belongs inside it, as SCIP takes one below 1e-9 for zero."""
+    return p > 2 and 0 < abs(w) < 1e-6
 
 
 def _check_squares(constants: Floats) -> None:
