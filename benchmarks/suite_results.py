@@ -15,7 +15,7 @@ from rcbench.report.summary import Comparison, Entrant, compare
 from rcbench.report.tables import group_table, seconds_text
 
 #: Each suite's time limit, in seconds.
-SUITES = {"smoke": 1.0, "core": 1.0, "stress": 1.0, "awkward": 1.0, "large": 3.0, "applied": 3.0}
+SUITES = {"smoke": 1.0, "core": 1.0, "stress": 1.0, "awkward": 1.0, "large": 2.0, "applied": 2.0}
 SOLVERS = ("tuy-lp", "scip", "edges", "tuy", "ccp", "slsqp")
 _COUNTS = ("unsolved", "tolerance", "wrong", "error", "unsupported")
 #: The suites whose results are also given by n.
