@@ -53,18 +53,18 @@ def find_descent(graph: Graph, f: Function, g: Function | None, budget: Budget) 
     """A feasible ray on which f falls, or None where there is none."""
     if not graph.rays:
         return None
-    minus_f = f.negated()
-    if not any(minus_f.growth(v) > 0 for v in graph.directions()):
+    minus_f, directions = f.negated(), graph.directions()
+    if not (falling := [v for v in directions if minus_f.growth(v) > 0]):
         return None
     rays = sorted(graph.rays.values(), key=lambda ray: (ray.direction, ray.start.point))
-    falling = [ray for ray in rays if minus_f.growth(ray.direction) > 0]
-    for ray in falling:
-        if ends_feasible(ray, g):
+    falls = set(falling)
+    for ray in rays:
+        if ray.direction in falls and ends_feasible(ray, g):
             return past_the_hole(ray.start.point, ray.direction, g, budget)
     if g is None:
         return None
-    growing = [v for v in dict.fromkeys(ray.direction for ray in rays) if g.growth(v) > 0]
-    for direction in _between(list(dict.fromkeys(r.direction for r in falling)), growing, minus_f, g, budget):
+    growing = [v for v in directions if g.growth(v) > 0]
+    for direction in _between(falling, growing, minus_f, g, budget):
         return past_the_hole(rays[0].start.point, direction, g, budget)
     return None
 

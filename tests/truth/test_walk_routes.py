@@ -26,15 +26,14 @@ from tests.truth import brute_force as oracle
 from tests.truth import shapes
 
 
-def assignment(k):
-    A = np.vstack([np.kron(np.eye(k), np.ones(k)), np.kron(np.ones(k), np.eye(k))])
-    return Problem(f=Linear([0] * k * k), A_eq=A, b_eq=[1] * 2 * k)
-
-
 def transport(supplies, demands):
     a, b = len(supplies), len(demands)
     A = np.vstack([np.kron(np.eye(a), np.ones(b)), np.kron(np.ones(a), np.eye(b))])
     return Problem(f=Linear([0] * a * b), A_eq=A, b_eq=supplies + demands)
+
+
+def assignment(k):
+    return transport([1] * k, [1] * k)
 
 
 def graph_of(problem):
